@@ -1,0 +1,5 @@
+"""What a file format plugin supplies."""
+
+
+class Format:
+    name: str
