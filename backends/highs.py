@@ -1,0 +1,107 @@
+"""HiGHS, through highspy."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from diaby.core.backend import Availability, Backend, Outcome, Settings
+from diaby.core.errors import SolverError
+from diaby.core.hooks import hookimpl
+from diaby.core.model import Model
+
+if TYPE_CHECKING:
+    import highspy
+
+_METHODS: dict[str, dict[str, object]] = {
+    "first-order": {"solver": "pdlp", "pdlp_iteration_limit": 100_000},  # it can stall for ever on uneven costs
+    "barrier": {"solver": "ipm"},
+    "dual": {"solver": "simplex", "simplex_strategy": 1},
+    "primal": {"solver": "simplex", "simplex_strategy": 4},
+}
+_LIMITS = ("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kMemoryLimit", "kObjectiveBound", "kObjectiveTarget")
+
+
+class Highs(Backend):
+    name = "highs"
+    title = "HiGHS"
+    methods = tuple(_METHODS)
+
+    def availability(self) -> Availability:
+        return Availability.of_packages("highspy")
+
+    def solve(self, model: Model, settings: Settings) -> Outcome:
+        import highspy
+
+        highspy.Highs.resetGlobalScheduler(True)  # or the thread count of the first solve would stay
+        highs = translate(model, settings.verbose)
+        for name, value in _options(model, settings).items():
+            if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
+                known = _option_names(highs)
+                raise self.bad_value(name, value) if name in known else self.unknown_option(name, known)
+        highs.run()
+        status = highs.getModelStatus().name
+        if status == "kUnboundedOrInfeasible":
+            return self.infeasible_or_unbounded(model, settings)
+        if status in ("kInfeasible", "kUnbounded"):
+            return Outcome("infeasible" if status == "kInfeasible" else "unbounded")
+        if status not in ("kOptimal", "kUnknown", *_LIMITS):
+            raise SolverError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
+        solution = highs.getSolution()
+        return Outcome(
+            "optimal" if status == "kOptimal" else "limit",
+            values=np.array(solution.col_value) if solution.value_valid else None,
+            duals=np.array(solution.row_dual) if solution.dual_valid else None,
+            bound=None if model.integer is None else highs.getInfo().mip_dual_bound,
+        )
+
+
+def translate(model: Model, verbose: bool = False) -> "highspy.Highs":
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", verbose)
+    matrix = model.matrix
+    status = highs.passModel(
+        *(model.columns, model.rows, matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), model.offset),
+        *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data),
+        np.zeros(model.columns, np.int32) if model.integer is None else model.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model")
+    return highs
+
+
+def _options(model: Model, settings: Settings) -> dict[str, object]:
+    options: dict[str, object] = {
+        "threads": settings.threads or 0,
+        "random_seed": settings.seed % 2**31,
+        "mip_rel_gap": settings.gap,
+        "time_limit": settings.seconds_left(),
+    }
+    if model.integer is None:
+        options |= _METHODS[settings.method or _fastest_method(model)]
+    if settings.crossover is not None:
+        options["run_crossover"] = "on" if settings.crossover else "off"
+    return options | dict(settings.options)
+
+
+def _fastest_method(model: Model) -> str:
+    """With most columns fixed, rows are short and presolve does the work. A whole model is too dense to factor."""
+    return "dual" if model.columns <= 1000 or model.matrix.nnz < 4 * model.rows else "first-order"
+
+
+def _option_names(highs: "highspy.Highs") -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        listing = Path(folder, "options.txt")
+        highs.writeOptions(str(listing))
+        return re.findall(r"^(\w+) =", listing.read_text(), re.MULTILINE)
+
+
+@hookimpl
+def diaby_backends() -> list[Backend]:
+    return [Highs()]

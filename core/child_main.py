@@ -1,0 +1,65 @@
+"""What runs in a solver's process: read a request, call the backend, send back its answer or its error."""
+
+import importlib.util
+import os
+import pickle
+import sys
+import traceback
+from dataclasses import replace
+from typing import Any
+
+from diaby.core.backend import Backend
+from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
+
+
+def serve() -> None:
+    # Solvers print to descriptor 1 whatever they are told, so the pipes move out of their way.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    backend = None
+    while requests.peek(1):
+        (module, file, pickled), method, arguments = pickle.load(requests)
+        try:
+            backend = backend or _load(module, file, pickled)
+            reply = pickle.dumps(_call(backend, method, arguments), protocol=5)
+        except Exception as error:
+            if not isinstance(error, DiabyError):
+                traceback.print_exc()
+            reply = pickle.dumps(_as_ours(error, backend.title if backend else module))
+        replies.write(reply)
+        replies.flush()
+
+
+def _load(name: str, file: str | None, pickled: bytes) -> Backend:
+    try:
+        importlib.import_module(name)
+    except ModuleNotFoundError:  # pytest, for one, loads modules under names that cannot be imported
+        spec = importlib.util.spec_from_file_location(name, file) if file else None
+        if spec is None or spec.loader is None:
+            raise
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        sys.modules.setdefault(name.partition(".")[0], sys.modules[name])
+        spec.loader.exec_module(sys.modules[name])
+    return pickle.loads(pickled)
+
+
+def _call(backend: Backend, method: str, arguments: Any) -> object:
+    if method == "size_cap":
+        return backend.size_cap()
+    model, settings = arguments
+    if settings.time_limit is not None:
+        settings = replace(settings, time_limit=settings.seconds_left())
+    return backend.solve(model, settings)
+
+
+def _as_ours(error: Exception, title: str) -> DiabyError:
+    """An error that the parent can unpickle without importing the solver."""
+    for kind in (InputError, UnavailableError, SolverError):
+        if isinstance(error, kind):
+            return kind(str(error))
+    if isinstance(error, MemoryError):
+        return UnavailableError(f"{title} ran out of memory; give it a smaller model, or use the backend native")
+    if isinstance(error, ImportError):
+        return UnavailableError(f"{title} cannot be loaded ({error}); install it again")
+    return SolverError(f"{title} failed: {type(error).__name__}: {error}")
