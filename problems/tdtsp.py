@@ -1,0 +1,66 @@
+"""The time-dependent travelling salesman problem."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from diaby.core.costs import Costs
+from diaby.core.indexing import Array
+from diaby.core.instance import Reference, Solution
+from diaby.problems._checks import aligned_frame, floats, square_frame
+from diaby.problems._program import ABSENT, Program, check_columns
+from diaby.problems._tour import Tour, checked_legs
+
+
+class TDTSP(Tour):
+    """A tour from city 0 whose leg t from a to b costs `cost[t][a][b]`; `inf` or None bars it."""
+
+    problem = "tdtsp"
+    title = "time-dependent travelling salesman problem"
+
+    def __init__(
+        self, cost: Any, *, name: str | None = None, labels: Iterable[object] | None = None, coordinates: Any = None
+    ) -> None:
+        if isinstance(cost, list | tuple) and cost and hasattr(cost[0], "columns"):
+            own = square_frame(cost[0], "cost")[1]
+            cost, labels = [aligned_frame(leg, "cost", own, own) for leg in cost], own if labels is None else labels
+        matrices = floats(cost, "cost", 3)
+        self.matrices = checked_legs(matrices, (matrices.shape[1],) * 3)
+        super().__init__(len(matrices), name, labels, coordinates)
+
+    def _legs(self, origins: Array, destinations: Array) -> Array:
+        """A tour is a cycle, so one that is listed from another city is still timed from home."""
+        return self.matrices[(np.arange(self.size) - origins.argmin()) % self.size, origins, destinations]
+
+    def costs(self) -> Costs:
+        m = self.levels
+        leaving, returning = np.zeros((2, m, m))
+        leaving[:, :1], returning[:, -1:] = self.matrices[0, :1, 1:].T, self.matrices[-1, 1:, :1]
+        between, stages = np.zeros((m,) * 4), np.arange(m - 1)
+        between[:, stages, :, stages + 1] = self.matrices[1:-1, 1:, 1:]
+        return Costs.of(m, leaving, returning, between)
+
+    def reference(self) -> Reference:
+        """Picard and Queyranne: x[t, a, b] marks leg t, and whoever arrives in a city leaves it on the next leg."""
+        n, program = self.size, Program()
+        check_columns(n**3)
+        t, a, b = np.ogrid[:n, :n, :n]
+        possible = ((a == 0) == (t == 0)) & ((b == 0) == (t == n - 1)) & ((a != b) | (n == 1))
+        x = program.grid("x", self.matrices, possible, integer=True)
+        arriving = x.transpose(0, 2, 1)
+        program.rows("enter", 1, 1, (1, x.transpose(2, 0, 1)))
+        program.rows("go_on", 0, 0, (1, arriving[:-1, 1:].reshape(-1, n)), (-1, x[1:, 1:].reshape(-1, n)))
+
+        def decode(values: Array) -> Solution:
+            return tuple(np.where(x == ABSENT, 0, values[x]).sum(2).argmax(1).tolist())
+
+        return Reference(program.model(), decode)
+
+    @classmethod
+    def generate(cls, size: int, seed: int, **options: Any) -> Self:
+        cost, keywords = cls._draw(size, seed, options, layers=size)
+        return cls(cost, **keywords)
+
+    def _fields(self) -> dict[str, Any]:
+        return super()._fields() | {"cost": self.matrices}
