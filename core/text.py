@@ -1,8 +1,12 @@
 """Text as users see it."""
 
 import codecs
+import json
 import re
 import unicodedata
+from collections import Counter
+from math import isinf
+from typing import Any
 
 from diaby.core.errors import InputError
 
@@ -45,6 +49,31 @@ def spreadsheet_safe(cell: str) -> str:
 def spreadsheet_plain(cell: str) -> str:
     """Undo `spreadsheet_safe`."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def parse_json(text: str) -> Any:
+    """JSON, refusing what Python would let pass unnoticed: a repeated key, or a number that overflows."""
+    try:
+        return json.loads(text, object_pairs_hook=_unrepeated, parse_float=_finite)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken: {error.msg}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or holds a number that is too long") from None
+
+
+def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, times in Counter(key for key, _ in pairs).items():
+        if times > 1:
+            raise InputError(f"the key {quoted(key)} is given {times} times")
+    return dict(pairs)
+
+
+def _finite(word: str) -> float:
+    if isinf(value := float(word)):
+        raise InputError(f"the number {quoted(word)} is too large")
+    return value
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:

@@ -78,3 +78,8 @@ def commented_names(comments: Iterable[str], size: int) -> list[str] | None:
     found = dict(match.groups() for line in comments if (match := re.fullmatch(r"city (\d+) is (.+)", line.strip())))
     names = [found.get(str(city), "") for city in range(1, size + 1)]
     return names if all(names) and len(set(names)) == size else None
+
+
+def missing_arcs(cost: Array) -> str:
+    count = int(np.isinf(cost).sum())
+    return f", {counted(count, 'missing arc')}" if count else ""
