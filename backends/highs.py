@@ -36,7 +36,7 @@ class Highs(Backend):
         import highspy
 
         highspy.Highs.resetGlobalScheduler(True)  # or the thread count of the first solve would stay
-        highs = translate(model, settings.verbose)
+        highs = _translate(model, settings.verbose)
         for name, value in _options(model, settings).items():
             if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
                 known = _option_names(highs)
@@ -57,12 +57,23 @@ class Highs(Backend):
             bound=None if model.integer is None else highs.getInfo().mip_dual_bound,
         )
 
+    def write(self, model: Model, path: str, column_names: list[str], row_names: list[str]) -> None:
+        """Write an LP or MPS file, as the suffix says."""
+        highs = _translate(model, verbose=False)
+        for column, name in enumerate(column_names):
+            highs.passColName(column, name)
+        for row, name in enumerate(row_names):
+            highs.passRowName(row, name)
+        if highs.writeModel(path).name == "kError":
+            raise SolverError("HiGHS could not write the model")
 
-def translate(model: Model, verbose: bool = False) -> "highspy.Highs":
+
+def _translate(model: Model, verbose: bool) -> "highspy.Highs":
     import highspy
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", verbose)
+    highs.setOptionValue("infinite_cost", np.inf)
     matrix = model.matrix
     status = highs.passModel(
         *(model.columns, model.rows, matrix.nnz),
@@ -92,7 +103,7 @@ def _options(model: Model, settings: Settings) -> dict[str, object]:
 
 def _fastest_method(model: Model) -> str:
     """With most columns fixed, rows are short and presolve does the work. A whole model is too dense to factor."""
-    return "dual" if model.columns <= 1000 or model.matrix.nnz < 4 * model.rows else "first-order"
+    return "dual" if model.columns <= 1000 or model.matrix.nnz < 6 * model.rows else "first-order"
 
 
 def _option_names(highs: "highspy.Highs") -> list[str]:

@@ -77,7 +77,7 @@ class Backend:
     name: ClassVar[str]
     title: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()  # other names, which go to the first backend that is ready
-    methods: ClassVar[tuple[str, ...]] = ()  # those of METHODS that it has, the default first
+    methods: ClassVar[tuple[str, ...]] = ()  # those of METHODS that it has
     integers: ClassVar[bool] = True
     duals: ClassVar[bool] = True
 

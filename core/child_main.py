@@ -1,9 +1,7 @@
 """What runs in a solver's process: read a request, call the backend, send back its answer or its error."""
 
-import importlib.util
 import os
 import pickle
-import sys
 import traceback
 from dataclasses import replace
 from typing import Any
@@ -19,34 +17,21 @@ def serve() -> None:
     os.dup2(2, 1)
     backend = None
     while requests.peek(1):
-        (module, file, pickled), method, arguments = pickle.load(requests)
+        parcel, method, arguments = pickle.load(requests)
         try:
-            backend = backend or _load(module, file, pickled)
+            backend = backend or parcel.open()
             reply = pickle.dumps(_call(backend, method, arguments), protocol=5)
         except Exception as error:
             if not isinstance(error, DiabyError):
                 traceback.print_exc()
-            reply = pickle.dumps(_as_ours(error, backend.title if backend else module))
+            reply = pickle.dumps(_as_ours(error, backend.title if backend else parcel.module))
         replies.write(reply)
         replies.flush()
 
 
-def _load(name: str, file: str | None, pickled: bytes) -> Backend:
-    try:
-        importlib.import_module(name)
-    except ModuleNotFoundError:  # pytest, for one, loads modules under names that cannot be imported
-        spec = importlib.util.spec_from_file_location(name, file) if file else None
-        if spec is None or spec.loader is None:
-            raise
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        sys.modules.setdefault(name.partition(".")[0], sys.modules[name])
-        spec.loader.exec_module(sys.modules[name])
-    return pickle.loads(pickled)
-
-
 def _call(backend: Backend, method: str, arguments: Any) -> object:
-    if method == "size_cap":
-        return backend.size_cap()
+    if method != "solve":
+        return getattr(backend, method)(*arguments)
     model, settings = arguments
     if settings.time_limit is not None:
         settings = replace(settings, time_limit=settings.seconds_left())

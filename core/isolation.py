@@ -4,8 +4,6 @@ Only so can we hold a deadline, answer Ctrl-C, survive its crash, keep its outpu
 libraries apart.
 """
 
-import pickle
-import sys
 import threading
 import time
 from dataclasses import replace
@@ -16,8 +14,9 @@ import numpy as np
 
 from diaby.core.backend import Backend, Outcome, Settings
 from diaby.core.child_process import ChildProcess
-from diaby.core.errors import DiabyError, InputError, SolverError
+from diaby.core.errors import DiabyError, SolverError
 from diaby.core.model import Model
+from diaby.core.parcel import Parcel
 from diaby.core.stop import Stop
 from diaby.core.validation import check_model, check_settings, checked_outcome, violation
 
@@ -49,7 +48,7 @@ class SolverProcess:
             self._child = None
 
     def size_cap(self, stop: Stop | None = None) -> int | None:
-        """The most rows, and the most columns, that the licence takes. None if there is no cap, or `stop` came first."""
+        """The most rows, and the most columns, that the licence takes. None for no cap, or if `stop` came first."""
         if type(self.backend).size_cap is Backend.size_cap:
             return None
         stop = Stop() if stop is None else stop
@@ -74,10 +73,14 @@ class SolverProcess:
             return Outcome("limit")
         return checked_outcome(self.backend, model, outcome)
 
+    def run(self, method: str, *arguments: object) -> Any:
+        """Call any other method of the backend in the child, with no deadline."""
+        return self._call(method, arguments, Stop(), inf, verbose=False)
+
     def _call(self, method: str, arguments: tuple[object, ...], stop: Stop, deadline: float, verbose: bool) -> Any:
         if stop or time.monotonic() >= deadline:
             raise _Stopped
-        request = _portable(self.backend), method, arguments
+        request = Parcel.of(self.backend), method, arguments
         with self._lock:
             child = self._child = self._child or ChildProcess()
             reply = child.ask(request)
@@ -101,20 +104,6 @@ class SolverProcess:
 
 class _Stopped(Exception):
     pass
-
-
-def _portable(backend: Backend) -> tuple[str, str | None, bytes]:
-    """The backend's module, that module's file in case its name cannot be imported, and the backend pickled."""
-    module = type(backend).__module__
-    try:
-        if module == "__main__":
-            raise pickle.PicklingError("it is defined in the main script")
-        return module, getattr(sys.modules.get(module), "__file__", None), pickle.dumps(backend)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"the backend {backend.name} cannot be sent to a child process ({error}); "
-            "define it at the top level of a module, and keep no solver objects in it"
-        ) from None
 
 
 def _with_nothing_to_choose(model: Model) -> Outcome:

@@ -1,8 +1,10 @@
 """The backend-neutral sparse form of a linear or integer program."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
 
 from diaby.core.indexing import Array
 
@@ -35,3 +37,28 @@ class Model:
     @property
     def rows(self) -> int:
         return len(self.row_lower)
+
+    def one_sided_rows(self) -> tuple[Array, Array, Array]:
+        """For solvers without ranges: each constraint's row, its sense (`=`, `>` or `<`) and its right side.
+
+        A range gives two constraints and a free row none, so a row's dual is `np.bincount(rows, duals, self.rows)`.
+        """
+        equal = self.row_lower == self.row_upper
+        sides = np.column_stack([self.row_lower, self.row_lower, self.row_upper])
+        rows, kind = np.nonzero(np.column_stack([equal, ~equal, ~equal]) & np.isfinite(sides))
+        return rows, np.array(["=", ">", "<"])[kind], sides[rows, kind]
+
+    def with_offset_as_column(self) -> Self:
+        """For solvers without a constant in the objective: the offset is the cost of a last column, fixed at 1."""
+        matrix = self.matrix.copy()
+        matrix.resize(self.rows, self.columns + 1)
+        return replace(
+            self,
+            cost=np.append(self.cost, self.offset),
+            matrix=matrix,
+            lower=np.append(self.lower, 1),
+            upper=np.append(self.upper, 1),
+            integer=None if self.integer is None else np.append(self.integer, False),
+            offset=0.0,
+            name_columns=None,
+        )

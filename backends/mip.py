@@ -1,0 +1,98 @@
+"""CBC, through Python-MIP."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from diaby.core.backend import Availability, Backend, Outcome, Settings
+from diaby.core.errors import SolverError
+from diaby.core.hooks import hookimpl
+from diaby.core.indexing import Array
+from diaby.core.model import Model
+
+# The attributes of mip.Model that steer CBC.
+_OPTIONS: dict[str, type] = {
+    **dict.fromkeys(("clique", "cut_passes", "cuts", "emphasis", "preprocess", "pump_passes", "seed", "threads"), int),
+    **dict.fromkeys(("max_iter", "max_nodes", "max_solutions", "sol_pool_size"), int),
+    **dict.fromkeys(("cutoff", "infeas_tol", "integer_tol", "opt_tol", "max_mip_gap", "max_mip_gap_abs"), float),
+}
+
+
+class Mip(Backend):
+    name = "mip"
+    title = "CBC (Python-MIP)"
+    aliases = ("cbc",)
+    methods = ("dual", "primal", "barrier")
+
+    def availability(self) -> Availability:
+        return Availability.of_packages("mip")
+
+    def solve(self, model: Model, settings: Settings) -> Outcome:
+        import mip
+
+        problem = mip.Model(solver_name=mip.CBC)  # or it may choose another solver
+        rows = _load(problem, model)
+        self._configure(problem, settings)
+        linear = model.integer is None or not model.integer.any()
+        status = problem.optimize(relax=linear, max_seconds=settings.seconds_left()).name
+        if status in ("INFEASIBLE", "INT_INFEASIBLE"):
+            # CBC also says so when time runs out in its preprocessing.
+            return Outcome("infeasible" if settings.seconds_left() else "limit")
+        if status == "UNBOUNDED":
+            return self.infeasible_or_unbounded(model, settings)
+        if status == "ERROR":
+            raise SolverError("CBC gave up on numerical trouble; try another method")
+        solver = problem.solver
+        values = np.array([solver.var_get_x(column) for column in problem.vars][:-1], float)
+        duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)
+        return Outcome(
+            "optimal" if status == "OPTIMAL" else "limit",
+            values=values,
+            duals=np.bincount(rows, duals, model.rows) if linear else None,
+            bound=None if linear else problem.objective_bound,
+        )
+
+    def _configure(self, problem: Any, settings: Settings) -> None:
+        import mip
+
+        method = settings.method or self.methods[0]
+        no_crossover = method == "barrier" and settings.crossover is False
+        problem.lp_method = mip.LP_Method["BARRIERNOCROSS" if no_crossover else method.upper()]
+        problem.verbose = int(settings.verbose)
+        problem.threads = settings.threads or 0
+        problem.seed = settings.seed % 2**31
+        problem.max_mip_gap = settings.gap
+        for name, value in settings.options.items():
+            if name not in _OPTIONS:
+                raise self.unknown_option(name, _OPTIONS)
+            try:
+                number = _OPTIONS[name](value)
+                setattr(problem, name, mip.SearchEmphasis(number) if name == "emphasis" else number)
+            except (ValueError, OverflowError):
+                raise self.bad_value(name, value) from None
+
+
+def _load(problem: Any, model: Model) -> Array:
+    """Python-MIP has no call that takes a matrix, so it goes in row by row. Returns the row of each constraint."""
+    import mip
+
+    kinds = np.where(np.zeros(model.columns) if model.integer is None else model.integer, "I", "C")
+    x = [
+        problem.add_var(lb=lower, ub=upper, obj=cost, var_type=kind)
+        for lower, upper, cost, kind in zip(
+            model.lower.tolist(), model.upper.tolist(), model.cost.tolist(), kinds.tolist(), strict=True
+        )
+    ]
+    problem.add_var(lb=1, ub=1, obj=model.offset)  # CBC would leave a constant out of its bound and its gap
+    rows, senses, right_sides = model.one_sided_rows()
+    matrix = model.matrix[rows]
+    columns, values = [x[column] for column in matrix.indices.tolist()], matrix.data.tolist()
+    for (start, end), sense, right_side in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
+        problem.add_constr(mip.LinExpr(columns[start:end], values[start:end], -right_side, str(sense)))
+    return rows
+
+
+@hookimpl
+def diaby_backends() -> list[Backend]:
+    return [Mip()]

@@ -1,0 +1,139 @@
+"""CBC, through PuLP 3 or 4, which runs it as a command."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from itertools import pairwise
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from diaby.core.backend import Availability, Backend, Outcome, Settings
+from diaby.core.errors import SolverError
+from diaby.core.hooks import hookimpl
+from diaby.core.indexing import Array
+from diaby.core.model import Model
+
+_METHODS = {"dual": "dualSimplex", "primal": "primalSimplex", "barrier": "barrier"}
+
+
+class Pulp(Backend):
+    name = "pulp"
+    title = "CBC (PuLP)"
+    aliases = ("cbc",)
+    methods = tuple(_METHODS)
+
+    def availability(self) -> Availability:
+        found = Availability.of_packages("pulp")
+        brings_cbc = found.version.startswith("3.") if found.version else sys.version_info < (3, 12)
+        return found if brings_cbc else Availability.of_packages("pulp", "cbcbox")
+
+    def solve(self, model: Model, settings: Settings) -> Outcome:
+        for name, value in settings.options.items():
+            self._check_option(name, str(value))
+        linear = model.integer is None or not model.integer.any()
+        problem, x, rows = _translate(model)
+        with tempfile.TemporaryDirectory() as folder:
+            files = Path(folder, "model")
+            log = _run(problem, linear, settings, files)
+            verdict = files.with_suffix(".sol").read_text().partition("\n")[0]  # PuLP 3 calls a time-out optimal
+            duals = np.bincount(rows, _full_duals(files, len(rows)), model.rows) if linear else None
+        if verdict.startswith(("Infeasible", "Integer infeasible")):
+            # CBC also says so when time runs out in its preprocessing.
+            return Outcome("infeasible" if settings.seconds_left() else "limit")
+        if verdict.startswith("Unbounded"):
+            return self.infeasible_or_unbounded(model, settings)
+        if not verdict.startswith(("Optimal", "Stopped")):
+            raise SolverError(f"CBC failed: {verdict}")
+        values, bound = np.array([column.varValue for column in x], float), None
+        if lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
+            bound = float(lower_bound[1])
+        elif verdict.startswith("Optimal -"):
+            bound = model.cost @ values + model.offset
+        return Outcome("optimal" if verdict.startswith("Optimal") else "limit", values, duals, bound=bound)
+
+    def _check_option(self, name: str, value: str) -> None:
+        """CBC complains of a bad option only in its log, so rehearse each one."""
+        said = _ask_cbc(f"-{name}", value)
+        if not name.isalnum() or re.search("No match|Unrecognized|Short match|Multiple matches", said):
+            listing = _ask_cbc("-?").partition("parameters:")[2].partition("Total time")[0]
+            lines = [line for line in listing.splitlines() if ":" not in line]
+            raise self.unknown_option(name, set(re.findall(r"\w+", re.sub("[()]", "", " ".join(lines)))))
+        if len(value.split()) != 1 or re.search("Possible options|[Ii]llegal|valid range", said):
+            raise self.bad_value(name, value)
+
+
+def _translate(model: Model) -> tuple[Any, list[Any], Array]:
+    """PuLP has no call that takes a matrix, so it goes in row by row. Also returns the row of each constraint."""
+    import pulp
+
+    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+    problem = pulp.LpProblem()
+    x = []
+    for column, bounds in enumerate(zip(model.lower.tolist(), model.upper.tolist(), strict=True)):
+        kind = "Integer" if model.integer is not None and model.integer[column] else "Continuous"
+        x.append(problem.add_variable(f"x{column}", *(each if isfinite(each) else None for each in bounds), kind))
+    one = problem.add_variable("one", 1, 1)  # CBC would leave a constant out of its bound and its gap
+    problem.setObjective(expression([*zip(x, model.cost.tolist(), strict=True), (one, model.offset)]))
+    rows, senses, right_sides = model.one_sided_rows()
+    matrix = model.matrix[rows]
+    terms = list(zip((x[column] for column in matrix.indices.tolist()), matrix.data.tolist(), strict=True))
+    for (start, end), sense, right in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
+        left = expression(terms[start:end])
+        problem.addConstraint(left == right if sense == "=" else left >= right if sense == ">" else left <= right)
+    return problem, x, rows
+
+
+def _run(problem: Any, linear: bool, settings: Settings, files: Path) -> str:
+    """Have PuLP run CBC, keeping its files under the name `files`. Returns the log."""
+    import pulp
+
+    seed = settings.seed % (2**31 - 1) + 1  # 0 would mean the time of day
+    options: dict[str, object] = {"randomSeed": seed, "randomCbcSeed": seed, "ratioGap": settings.gap}
+    if settings.time_limit is not None:
+        options |= {"timeMode": "elapsed", "seconds": settings.seconds_left()}
+    if settings.crossover is False:
+        options["crossover"] = "off"
+    if linear and not _bundled_cbc():
+        options["boundPropLevel"] = "off"  # or the duals belong to a model with tighter bounds
+    commands = [f"{name} {value}" for name, value in (options | dict(settings.options)).items()]
+    if linear or settings.method:
+        commands.append(_METHODS[settings.method or "dual"])
+    if linear:  # end here, or PuLP's own commands would solve it again by another method
+        commands += [f"saveSolution {files}.bin", "printingOptions all", f"solution {files}.sol", "quit"]
+    log = files.with_suffix(".log")
+    cbc = pulp.COIN_CMD(msg=False, path=_cbc(), options=commands, threads=settings.threads, logPath=str(log))
+    cbc.create_tmp_files = lambda _, *suffixes: [f"{files}.{suffix}" for suffix in suffixes]
+    cbc.keepFiles = True
+    cbc.solve_CBC(problem)
+    print(said := log.read_text(errors="replace"), end="")
+    return said
+
+
+def _full_duals(files: Path, count: int) -> Array:
+    """PuLP reads only eight digits. The binary file holds two sizes, the objective, the rows' values, their duals."""
+    return np.fromfile(files.with_suffix(".bin"), float, count, offset=8 * (2 + count))
+
+
+def _bundled_cbc() -> str | None:
+    import pulp
+
+    return getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+
+
+def _cbc() -> str:
+    import pulp
+
+    return _bundled_cbc() or pulp.COIN_CMD().path
+
+
+def _ask_cbc(*arguments: str) -> str:
+    return subprocess.run([_cbc(), *arguments, "-quit"], capture_output=True, text=True, errors="replace").stdout
+
+
+@hookimpl
+def diaby_backends() -> list[Backend]:
+    return [Pulp()]

@@ -1,0 +1,34 @@
+import pytest
+
+from diaby.backends import cplex, gurobi, highs, mip, pulp
+from diaby.testing import BackendConformance
+
+
+@pytest.fixture(autouse=True)
+def only_if_installed(request, installed):
+    installed(request.cls.backend.name)
+
+
+class TestHighs(BackendConformance):
+    backend = highs.Highs()
+    option = ("primal_feasibility_tolerance", "1e-8")
+
+
+class TestCplex(BackendConformance):
+    backend = cplex.Cplex()
+    option = ("simplex.tolerances.feasibility", "1e-8")
+
+
+class TestGurobi(BackendConformance):
+    backend = gurobi.Gurobi()
+    option = ("FeasibilityTol", "1e-8")
+
+
+class TestMip(BackendConformance):
+    backend = mip.Mip()
+    option = ("infeas_tol", "1e-8")
+
+
+class TestPulp(BackendConformance):
+    backend = pulp.Pulp()
+    option = ("primalTolerance", "1e-8")

@@ -1,0 +1,81 @@
+"""Every solver must give the same answers on the paper's linear program."""
+
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from diaby.core.backend import Settings
+from diaby.core.costs import Costs
+from diaby.core.formulation import build, whole_model
+from diaby.core.independent_rows import without_dependent_rows
+from diaby.core.indexing import blocks
+
+
+def bound_from(model, duals):
+    return model.row_lower @ duals + np.minimum(0, model.cost - model.matrix.T @ duals).sum() + model.offset
+
+
+@cache
+def random_instance(seed):
+    """Quadratic or cubic costs on five levels, with the value that SciPy finds for the paper's formulation."""
+    costs = Costs.of(5, np.random.default_rng(seed).uniform(-1, 1, (5,) * (4 + seed % 2 * 2)).round(3))
+    model = whole_model(costs, "paper")
+    return costs, linprog(model.cost, A_eq=model.matrix, b_eq=model.row_lower).fun
+
+
+def only(*assignments):
+    """The entries of some assignments, each given as the level at every stage."""
+    m = len(assignments[0])
+    live = np.zeros((len(blocks(m)), m, m, m), bool)
+    for levels in assignments:
+        live[np.arange(len(live)), *levels[blocks(m)].T] = True
+    return live
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_instances(foreign, seed):
+    costs, value = random_instance(seed)
+    for model in (whole_model(costs, "compact"), without_dependent_rows(whole_model(costs, "paper"))):
+        outcome = foreign.solve(model, Settings())
+        assert outcome.status == "optimal"
+        assert outcome.objective == pytest.approx(value, rel=1e-7)
+        assert bound_from(model, outcome.duals) == pytest.approx(value, rel=1e-7)
+
+
+def test_cubic_example(foreign, cubic_example):
+    assert foreign.solve(whole_model(cubic_example, "compact"), Settings()).objective == pytest.approx(-1 / 9)
+
+
+def test_few_assignments_of_twelve_fit_every_licence(foreign):
+    rng = np.random.default_rng(0)
+    assignments = [rng.permutation(12) for _ in range(3)]
+    cost = rng.random((220, 12, 12, 12))
+    model = without_dependent_rows(build("compact", cost, only(*assignments), offset=5))
+    outcome = foreign.solve(model, Settings())
+    best = 5 + min(cost[only(levels)].sum() for levels in assignments)
+    assert (outcome.objective, bound_from(model, outcome.duals)) == pytest.approx((best, best), rel=1e-7)
+
+
+@pytest.mark.parametrize("block", [0, 7])
+def test_an_empty_block_is_infeasible(foreign, block):
+    live = np.ones((10, 5, 5, 5), bool)
+    live[block] = False
+    model = build("compact", np.random.default_rng(0).random(live.shape), live)
+    for method in foreign.backend.methods:
+        assert foreign.solve(model, Settings(method)).status == "infeasible", method
+
+
+def test_listing_backends_imports_no_solver():
+    script = """
+import sys
+from diaby.backends import cplex, gurobi, highs, mip, pulp
+for module in (cplex, gurobi, highs, mip, pulp):
+    module.diaby_backends()[0].availability()
+print(*sys.modules)
+"""
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert {"cplex", "docplex", "gurobipy", "highspy", "mip", "numba", "pulp", "scipy"}.isdisjoint(loaded)
