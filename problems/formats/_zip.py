@@ -20,6 +20,10 @@ def is_workbook(source: Source) -> bool:
     return is_zip(source) and (b"xl/workbook" in source.content or b"[Content_Types]" in source.content)
 
 
+def is_old_workbook(source: Source) -> bool:
+    return source.content.startswith(b"\xd0\xcf\x11\xe0")
+
+
 @contextmanager
 def opened(source: Source, kind: str) -> Iterator["ZipFile"]:
     """The archive, if it unpacks within the limit. Whatever a library raises on its content becomes an InputError."""

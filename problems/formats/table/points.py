@@ -1,0 +1,113 @@
+"""A table that lists points: plain coordinates, or latitudes and longitudes."""
+
+import re
+
+import numpy as np
+
+from diaby.core.errors import InputError
+from diaby.core.indexing import Array
+from diaby.core.text import quoted
+from diaby.problems import _metrics
+from diaby.problems.formats.table.columns import Listing, meanings
+from diaby.problems.formats.table.grid import as_labels
+from diaby.problems.formats.table.numbers import counts, read_numbers, spelling, whole
+from diaby.problems.tsp import TSP
+
+LAYOUTS = ("xy", "latlon", "lonlat")
+
+
+def headed_axes(found: Listing) -> list[int]:
+    """The columns that the headings call latitude and longitude, or x, y and perhaps z."""
+    plain = found.pair("x", "y")
+    is_plain = found.table.options.get("layout") == "xy"
+    return (
+        (not is_plain and found.pair("lat", "lon"))
+        or (plain and plain + found.headed("z")[:1])
+        or found.pair("lon", "lat")
+    )
+
+
+def read_points(found: Listing) -> TSP:
+    table, layout = found.table, found.table.options.get("layout")
+    headed = headed_axes(found)
+    axes = (
+        found.chosen(2, 3)
+        or (sorted(headed) if layout in LAYOUTS[1:] and not found.pair("lat", "lon") else headed)
+        or _unheaded_axes(found)
+    )
+    if layout != "xy" and sorted(axes) == sorted(found.pair("lat", "lon")):
+        axes, layout = found.pair("lat", "lon"), "latlon"
+    found.check_rows(axes)
+    table.check_size(len(table.rows))
+    cells = [row.cell(at) for row in table.rows for at in axes]
+    options = (
+        {"decimal": "point", **table.options}
+        if layout in LAYOUTS[1:] and not any("," in cell.text for cell in cells)
+        else table.options
+    )
+    points = read_numbers(cells, options, table.delimiter, None).reshape(-1, len(axes))
+    column = _name_column(found, axes)
+    labels = None if column is None else as_labels(table.texts(column))
+    if layout is None and not set(axes) <= set(headed) and _may_be_degrees(found, points, axes):
+        raise InputError(
+            f"{table.span} could be latitudes and longitudes, or plain coordinates; "
+            "give --layout latlon, --layout lonlat or --layout xy"
+        )
+    if layout in LAYOUTS[1:]:
+        points, axes = (points[:, 1::-1], axes[1::-1]) if layout == "lonlat" else (points[:, :2], axes[:2])
+        for row, axis in np.argwhere(np.abs(points) > (90, 360)):
+            cell = table.rows[row].cell(axes[axis])
+            raise InputError(f"{cell.place}: {quoted(cell.text)} is not a {('latitude', 'longitude')[axis]}")
+        instance, how = (
+            TSP._between(points, _metrics.great_circle, _metrics.as_map(points), labels),
+            "great-circle km from latitude and longitude",
+        )
+    else:
+        instance, how = (
+            TSP._between(points, _metrics.euclidean, points[:, :2], labels),
+            "Euclidean distances from coordinates",
+        )
+    instance.reading = f"{how} in columns {' and '.join(map(found.title, axes))}"
+    instance.reading += f", names from column {found.title(column)}" if labels and column is not None else ""
+    return instance
+
+
+def is_numbering(texts: list[str]) -> bool:
+    """Whether a column could be the points' own numbers: whole, and rising."""
+    ids = [number for text in texts if (number := whole(text)) is not None]
+    return len(ids) == len(texts) and (ids == sorted(set(ids)) or counts([str(number) for number in sorted(ids)]))
+
+
+def _unheaded_axes(found: Listing) -> list[int]:
+    table, numeric = found.table, found.numeric
+    if len(numeric) == 3 and (is_numbering(table.texts(numeric[0])) or numeric[1] > numeric[0] + 1):
+        return numeric[1:]
+    if len(numeric) == 2 and not (counts(table.texts(numeric[0])) and numeric[1] > numeric[0] + 1):
+        return numeric
+    raise InputError(
+        f"{table.span}: {len(table.rows)} rows of {len(numeric)} numbers are not a square matrix, and it is not clear "
+        "which columns would be coordinates or edges; give --layout and --columns"
+    )
+
+
+def _name_column(found: Listing, axes: list[int]) -> int | None:
+    """The best column of names: words that all differ, then any words, then the points' numbers."""
+    table = found.table
+    rest = [at for at in found.columns if at not in axes]
+    wordy = [at for at in found.wordy if at in rest and sum(map(bool, table.texts(at))) > len(table.rows) / 2]
+    ranked = sorted(wordy, key=lambda at: (-len(set(table.texts(at))), at not in found.headed("name")))
+    return next(iter(ranked + [at for at in rest[:1] if at < min(axes) and is_numbering(table.texts(at))]), None)
+
+
+def _may_be_degrees(found: Listing, points: Array, axes: list[int]) -> bool:
+    """Whether points without headings look like places on the globe, whose plain distances would be wrong."""
+    table, sizes = found.table, np.abs(points).max(0)
+    if len(axes) > 2 or sizes.min() > 90 or sizes.max() > 180:
+        return False
+    is_said = any(meanings(" ".join(row.filled)) & {"lat", "lon"} for row in table.above)
+    has_degree_signs = spelling(table.rows[0].cell(axes[0]).text).unit == "°"
+    names = [text for at in found.wordy for text in table.texts(at)]
+    has_places = sum(bool(re.fullmatch(r"\D{3,}", name)) for name in names) > len(table.rows) / 2
+    is_fine = (np.round(points, 1) != points).mean() > 0.5
+    is_clustered = (np.abs(points).min(0) > 2 * np.ptp(points, axis=0)).any() and (np.round(points, 2) != points).any()
+    return is_said or has_degree_signs or bool(is_fine and sizes.max() > 1 and (has_places or is_clustered))
