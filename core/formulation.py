@@ -192,7 +192,8 @@ def build(formulation: str, cost: Array, live: Array | None = None, offset: floa
     parts, right_sides, groups, start = [], [], {}, 0
     for name, family in _families(formulation, m).items():
         rows, entering, signs = zip(*family.terms(columns), strict=True)
-        row, height = np.concatenate(rows, dtype=np.int32), family.rows
+        row: Array = np.concatenate(rows, dtype=np.int32)
+        height = family.rows
         if live is not None and not family.right_side:  # an empty row that reads 0 = 1 has to stay
             used, row = np.unique(row, return_inverse=True)
             height = len(used)

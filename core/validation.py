@@ -31,7 +31,7 @@ def check_model(backend: Backend, model: Model) -> None:
         raise InputError(f"the backend {backend.name} does not solve integer programs")
     if getattr(model.matrix, "format", None) != "csr":
         raise InputError("the model's matrix must be a SciPy CSR array")
-    shapes = {"matrix": (model.rows, model.columns)}
+    shapes: dict[str, tuple[int, ...]] = {"matrix": (model.rows, model.columns)}
     shapes |= dict.fromkeys(("cost", "lower", "upper", "integer"), (model.columns,))
     shapes |= dict.fromkeys(("row_lower", "row_upper"), (model.rows,))
     for name, expected in shapes.items():
