@@ -3,7 +3,7 @@
 from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.costs import Costs
 from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
-from diaby.core.format import Format
+from diaby.core.format import Format, Request, Source
 from diaby.core.hooks import hookimpl
 from diaby.core.instance import GeneratorOption, Instance, Reference
 from diaby.core.model import Model
@@ -20,8 +20,10 @@ __all__ = [
     "Model",
     "Outcome",
     "Reference",
+    "Request",
     "Settings",
     "SolverError",
+    "Source",
     "UnavailableError",
     "hookimpl",
 ]

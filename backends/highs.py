@@ -96,6 +96,8 @@ def _options(model: Model, settings: Settings) -> dict[str, object]:
     }
     if model.integer is None:
         options |= _METHODS[settings.method or _fastest_method(model)]
+    if options.get("solver") == "pdlp" and settings.seconds_left() > 2:
+        options["time_limit"] = settings.seconds_left() - 1  # its clock counts whole seconds, so it can end one late
     if settings.crossover is not None:
         options["run_crossover"] = "on" if settings.crossover else "off"
     return options | dict(settings.options)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from diaby.backends import _cbc
 from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError
 from diaby.core.hooks import hookimpl
@@ -37,8 +38,7 @@ class Mip(Backend):
         linear = model.integer is None or not model.integer.any()
         status = problem.optimize(relax=linear, max_seconds=settings.seconds_left()).name
         if status in ("INFEASIBLE", "INT_INFEASIBLE"):
-            # CBC also says so when time runs out in its preprocessing.
-            return Outcome("infeasible" if settings.seconds_left() else "limit")
+            return _cbc.infeasible(settings)
         if status == "UNBOUNDED":
             return self.infeasible_or_unbounded(model, settings)
         if status == "ERROR":
@@ -46,12 +46,11 @@ class Mip(Backend):
         solver = problem.solver
         values = np.array([solver.var_get_x(column) for column in problem.vars][:-1], float)
         duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)
-        return Outcome(
-            "optimal" if status == "OPTIMAL" else "limit",
-            values=values,
-            duals=np.bincount(rows, duals, model.rows) if linear else None,
-            bound=None if linear else problem.objective_bound,
-        )
+        if linear:
+            return Outcome("optimal" if status == "OPTIMAL" else "limit", values, np.bincount(rows, duals, model.rows))
+        if status == "OPTIMAL":
+            return Outcome("optimal", values, bound=problem.objective_bound)
+        return Outcome("limit", values, bound=_cbc.bound_at_limit(model, problem.objective_bound))
 
     def _configure(self, problem: Any, settings: Settings) -> None:
         import mip

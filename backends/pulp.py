@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from diaby.backends import _cbc
 from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError
 from diaby.core.hooks import hookimpl
@@ -42,8 +43,7 @@ class Pulp(Backend):
             verdict = files.with_suffix(".sol").read_text().partition("\n")[0]  # PuLP 3 calls a time-out optimal
             duals = np.bincount(rows, _full_duals(files, len(rows)), model.rows) if linear else None
         if verdict.startswith(("Infeasible", "Integer infeasible")):
-            # CBC also says so when time runs out in its preprocessing.
-            return Outcome("infeasible" if settings.seconds_left() else "limit")
+            return _cbc.infeasible(settings)
         if verdict.startswith("Unbounded"):
             return self.infeasible_or_unbounded(model, settings)
         if not verdict.startswith(("Optimal", "Stopped")):
@@ -51,9 +51,12 @@ class Pulp(Backend):
         values, bound = np.array([column.varValue for column in x], float), None
         if lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
             bound = float(lower_bound[1])
+            bound -= max(5e-4, 5e-6 * abs(bound))  # the log rounds it, to three decimals or six digits
         elif verdict.startswith("Optimal -"):
             bound = model.cost @ values + model.offset
-        return Outcome("optimal" if verdict.startswith("Optimal") else "limit", values, duals, bound=bound)
+        if verdict.startswith("Optimal"):
+            return Outcome("optimal", values, duals, bound=bound)
+        return Outcome("limit", values, duals, bound=None if linear else _cbc.bound_at_limit(model, bound))
 
     def _check_option(self, name: str, value: str) -> None:
         """CBC complains of a bad option only in its log, so rehearse each one."""
@@ -61,7 +64,8 @@ class Pulp(Backend):
         if not name.isalnum() or re.search("No match|Unrecognized|Short match|Multiple matches", said):
             listing = _ask_cbc("-?").partition("parameters:")[2].partition("Total time")[0]
             lines = [line for line in listing.splitlines() if ":" not in line]
-            raise self.unknown_option(name, set(re.findall(r"\w+", re.sub("[()]", "", " ".join(lines)))))
+            known = set(re.findall(r"\w+", re.sub("[()]", "", " ".join(lines))))
+            raise self.bad_value(name, value) if name in known else self.unknown_option(name, known)
         if len(value.split()) != 1 or re.search("Possible options|[Ii]llegal|valid range", said):
             raise self.bad_value(name, value)
 
@@ -105,7 +109,7 @@ def _run(problem: Any, linear: bool, settings: Settings, files: Path) -> str:
     if linear:  # end here, or PuLP's own commands would solve it again by another method
         commands += [f"saveSolution {files}.bin", "printingOptions all", f"solution {files}.sol", "quit"]
     log = files.with_suffix(".log")
-    cbc = pulp.COIN_CMD(msg=False, path=_cbc(), options=commands, threads=settings.threads, logPath=str(log))
+    cbc = pulp.COIN_CMD(msg=False, path=_executable(), options=commands, threads=settings.threads, logPath=str(log))
     cbc.create_tmp_files = lambda _, *suffixes: [f"{files}.{suffix}" for suffix in suffixes]
     cbc.keepFiles = True
     cbc.solve_CBC(problem)
@@ -124,14 +128,14 @@ def _bundled_cbc() -> str | None:
     return getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 
 
-def _cbc() -> str:
+def _executable() -> str:
     import pulp
 
     return _bundled_cbc() or pulp.COIN_CMD().path
 
 
 def _ask_cbc(*arguments: str) -> str:
-    return subprocess.run([_cbc(), *arguments, "-quit"], capture_output=True, text=True, errors="replace").stdout
+    return subprocess.run([_executable(), *arguments, "-quit"], capture_output=True, text=True, errors="replace").stdout
 
 
 @hookimpl

@@ -1,7 +1,6 @@
 """Checks on what goes to a solver and on what comes back."""
 
 from dataclasses import replace
-from math import isfinite
 from numbers import Real
 
 import numpy as np
@@ -11,6 +10,7 @@ from diaby.core.errors import InputError, SolverError
 from diaby.core.indexing import Array
 from diaby.core.model import Model
 
+_SOLVERS_INFINITY = 1e20  # a solver with no bound yet gives this or more, of either sign
 _FEASIBLE = 1e-6
 _ROUGHLY_FEASIBLE = 1e-3  # for a point called optimal, since users may loosen the solver's own tolerances
 
@@ -64,7 +64,7 @@ def checked_outcome(backend: Backend, model: Model, outcome: object) -> Outcome:
     elif values is not None and violation(model, values) > _FEASIBLE:
         values = None
     objective = None if values is None else float(model.cost @ values + model.offset)
-    bound = float(outcome.bound) if isinstance(outcome.bound, Real) and isfinite(outcome.bound) else None
+    bound = float(outcome.bound) if isinstance(outcome.bound, Real) and abs(outcome.bound) < _SOLVERS_INFINITY else None
     if objective is not None and bound is not None:
         bound = min(bound, objective) if bound <= objective + _FEASIBLE * (1 + abs(objective)) else None
     if outcome.status == "optimal" and model.integer is None:

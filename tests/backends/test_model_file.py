@@ -39,9 +39,9 @@ def value(path):
     return problem.objective_value""",
     "pulp": """
 import pathlib, subprocess
-from diaby.backends.pulp import _cbc
+from diaby.backends.pulp import _executable
 def value(path):
-    subprocess.run([_cbc(), path, "-solve", "-solution", "out.txt"])
+    subprocess.run([_executable(), path, "-solve", "-solution", "out.txt"])
     return pathlib.Path("out.txt").read_text().splitlines()[0].split()[-1]""",
 }
 

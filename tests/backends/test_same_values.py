@@ -7,12 +7,14 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from scipy.sparse import csr_array
 
 from diaby.core.backend import Settings
 from diaby.core.costs import Costs
 from diaby.core.formulation import build, whole_model
 from diaby.core.independent_rows import without_dependent_rows
 from diaby.core.indexing import blocks
+from diaby.core.model import Model
 
 
 def bound_from(model, duals):
@@ -79,3 +81,16 @@ print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert {"cplex", "docplex", "gurobipy", "highspy", "mip", "numba", "pulp", "scipy"}.isdisjoint(loaded)
+
+
+def test_bound_at_a_limit_is_never_above_a_known_point(foreign):
+    """CBC, stopped early, can report a bound of 0 whatever the costs."""
+    rng = np.random.default_rng(0)
+    weights, zeros = rng.integers(1, 1000, (30, 250)).astype(float), np.zeros(250)
+    sides = np.full(30, -np.inf), weights.sum(1) // 4
+    knapsack = Model(-weights.mean(0) - rng.random(250), csr_array(weights), *sides, zeros, zeros + 1, zeros == 0)
+    for seconds in (0.02, 0.3):
+        outcome = foreign.solve(knapsack, Settings(time_limit=seconds))
+        assert outcome.status == "limit"
+        assert outcome.bound is None or outcome.bound <= knapsack.cost[:40].sum()
+    assert (weights[:, :40].sum(1) <= sides[1]).all()

@@ -297,4 +297,5 @@ def test_only_what_holds_up_is_kept():
     assert kept("limit", [0.3, 0.3], [99], 0.9, nan) == (False, True, None, None)
     assert kept("limit", [0.5, 0.5], None, 11.5, 10.5, model=whole) == (False, False, None, 10.5)
     assert kept("limit", [0, 1], None, 12, 50, model=whole) == (True, False, 12, None)
+    assert kept("limit", None, None, None, 1.8e308, model=whole) == (False, False, None, None)
     assert kept("infeasible", [1, 0], None, 11, 11) == (False, False, None, None)
