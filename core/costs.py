@@ -52,7 +52,7 @@ class Costs:
         unit = common_unit(parts)
         most = sum(part.largest() * size ** (part.whole.ndim // 2) for part in dense) + sparse.largest() * len(terms)
         kind = integer_type(int(most / unit))
-        amounts = _gather(size, [part.whole.astype(kind) * int(part.unit / unit) for part in parts], choices)
+        amounts = _gather(size, [part.in_multiples_of(unit, kind) for part in parts], choices)
         bars = _gather(size, [part.barred for part in parts], choices)
         for amount, bar in zip(amounts, bars, strict=True):
             amount[bar] = 0

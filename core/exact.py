@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, inf, lcm, nextafter
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,9 @@ class Exact(NamedTuple):
 
     def largest(self) -> Fraction:
         return int(np.abs(self.whole).max(initial=0)) * self.unit
+
+    def in_multiples_of(self, unit: Fraction, kind: type) -> Array:
+        return self.whole.astype(kind) * (int(self.unit / unit) if self.whole.any() else 0)
 
 
 def exact(values: Array) -> Exact:
@@ -66,3 +69,9 @@ def integer_type(largest: int) -> type:
 def plain(value: Fraction) -> int | float:
     """The number as users see it."""
     return int(value) if value.denominator == 1 else float(value)
+
+
+def rounded_down(bound: Fraction) -> float:
+    """A bound as users see it, still valid."""
+    number = plain(bound)
+    return number if number <= bound else nextafter(number, -inf)

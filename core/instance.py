@@ -55,6 +55,11 @@ class Instance(ABC):
         return self.levels_for(self.size)
 
     @property
+    def full_size(self) -> int:
+        """The size with any empty sites counted in, which is what memory depends on."""
+        return self.size + self.levels - self.levels_for(self.size)
+
+    @property
     def cubic(self) -> bool:
         """Whether `costs` will have cubic terms, which need more memory."""
         return False
@@ -74,6 +79,10 @@ class Instance(ABC):
     def describe(self, solution: Solution) -> list[str]:
         """The solution as lines for a person, with names where there are any and otherwise counted from 1."""
         return [" ".join(str(entry + 1) for entry in solution)]
+
+    def reference_nonzeros(self, size: int) -> int:
+        """Roughly how many non-zeros `reference` would have at that size, for the memory check."""
+        return 4 * size ** (6 if self.cubic else 4)
 
     def reference(self) -> Reference:
         raise InputError(f"the problem {self.problem} has no reference model")

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 from math import inf
+from threading import Event
 from typing import Literal, TypeAlias
 
 Limit: TypeAlias = Literal["time", "gap", "memory", "interrupt"]
@@ -14,6 +15,7 @@ class Stop:
 
     deadline: float = inf  # on the clock of time.monotonic
     reason: Limit | None = None
+    event: Event | None = None  # setting it counts as an interrupt
 
     def ask(self, reason: Limit) -> None:
         self.reason = self.reason or reason
@@ -22,6 +24,8 @@ class Stop:
         return max(0.0, self.deadline - time.monotonic())
 
     def __bool__(self) -> bool:
+        if self.event is not None and self.event.is_set():
+            self.ask("interrupt")
         if not self.seconds_left():
             self.ask("time")
         return self.reason is not None

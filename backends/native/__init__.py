@@ -1,1 +1,33 @@
-"""The matrix-free solver."""
+"""Our own first-order solver, which never builds the matrix."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+
+from diaby.core.backend import Availability, Backend, Settings
+from diaby.core.bounder import Bounder
+from diaby.core.errors import InputError
+from diaby.core.hooks import hookimpl
+
+
+class Native(Backend):
+    name = "native"
+    title = "the native solver"
+    methods = ("first-order",)
+    integers = False
+
+    def availability(self) -> Availability:
+        return Availability("ready", version("diaby"))
+
+    def _own_bounder(self, settings: Settings) -> Bounder:
+        from diaby.backends.native.bounder import NativeBounder
+
+        if settings.options:
+            raise InputError(f"native has no option {next(iter(settings.options))}; it has no options of its own")
+        if settings.crossover:
+            raise InputError("native has no crossover; its only method is first-order")
+        return NativeBounder()
+
+
+@hookimpl
+def diaby_backends() -> Iterable[Backend]:
+    return [Native()]

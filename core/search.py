@@ -1,0 +1,99 @@
+"""Branch and bound: hand open subproblems to a crew, and keep count of what is proved."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from copy import copy
+from math import inf
+
+from diaby.core.bounder import Bounder
+from diaby.core.certificate import CertificateWriter, Record
+from diaby.core.explorer import Explorer, Findings
+from diaby.core.subproblem import Subproblem
+
+GLANCE = 0.05
+"""Seconds between looks at the stop signal."""
+
+GRACE = 0.4
+"""Seconds that running work gets to hand in its bound after a stop."""
+
+
+class Crew:
+    """Where subtrees are explored: here, threads of this process."""
+
+    def __init__(self, explorer: Explorer, workers: int, threads: int) -> None:
+        self._explorer, self._workers, self._threads = explorer, workers, threads
+        self._pool = ThreadPoolExecutor(workers, "diaby-search")
+
+    def places(self) -> int:
+        """How many subtrees may be under way."""
+        return self._workers
+
+    def submit(self, sub: Subproblem, unfinished: int) -> Future[Findings]:
+        """With few subproblems unfinished, each gets more threads, and returns at once to give others work."""
+        threads = max(1, self._threads // min(unfinished, self._workers))
+        return self._pool.submit(self._explorer.explore, sub, GLANCE * (unfinished > self._workers), threads)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+class Search:
+    def __init__(self, root: Subproblem, explorer: Explorer, certificate: CertificateWriter | None) -> None:
+        self.nodes, self.received = 0, Bounder.received
+        self._explorer, self._certificate = explorer, certificate
+        self._waiting = [root]  # a stack, so memory is bounded by the depth
+        self._running: dict[Future[Findings], Subproblem] = {}
+        self._settled = inf
+
+    @property
+    def bound(self) -> int:
+        unfinished = (sub.bound for sub in (*self._waiting, *self._running.values()))
+        return int(min(self._explorer.incumbent.value, self._settled, *unfinished))
+
+    def run(self, crew: Crew, report: Callable[[], None]) -> None:
+        """Search until everything is closed or the stop signal comes."""
+        stop = self._explorer.stop
+        while (self._waiting or self._running) and not stop:
+            while self._waiting and len(self._running) < crew.places():
+                sub = self._waiting.pop()
+                if self._explorer.is_closed(sub):
+                    self._absorb(self._explorer.explore(sub, 0, 1))
+                else:
+                    unfinished = sum(not self._explorer.is_closed(each) for each in self._waiting)
+                    self._running[crew.submit(sub, 1 + unfinished + len(self._running))] = sub
+            self._collect(GLANCE)
+            report()
+        patience = time.monotonic() + GRACE
+        while self._running and time.monotonic() < patience:
+            self._collect(GLANCE)
+        for sub in (*self._waiting, *map(_as_it_stands, self._running.values())):
+            self._absorb(Findings([], sub.bound, records=[Record.of(sub)]))
+        self._waiting, self._running = [], {}
+
+    def _collect(self, seconds: float) -> None:
+        for future in wait(self._running, seconds, FIRST_COMPLETED).done:
+            sub = self._running.pop(future)
+            try:
+                self._absorb(future.result())
+            except MemoryError:
+                self._waiting.append(_as_it_stands(sub))
+                self._explorer.stop.ask("memory")
+
+    def _absorb(self, findings: Findings) -> None:
+        self._explorer.incumbent.offer(findings.best)
+        self._waiting += findings.open
+        self._settled = min(self._settled, findings.bound)
+        self.nodes += findings.nodes
+        self.received = max(self.received, findings.received)
+        if self._certificate:
+            for record in findings.records:
+                self._certificate.add(record)
+
+
+def _as_it_stands(sub: Subproblem) -> Subproblem:
+    """A copy that its worker cannot change, with no more of a bound than its multipliers prove."""
+    sub = copy(sub)
+    if sub.node is not None:
+        sub.bound = min(sub.bound, sub.node.bound())
+    return sub
