@@ -1,1 +1,76 @@
-"""diaby."""
+"""Tours and assignment problems, solved with proof through the linear program of Diaby, Karwan and Sun."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from diaby.bounding import bound
+    from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
+    from diaby.core.instance import Instance
+    from diaby.exporting import export, model_size
+    from diaby.files import generate, read, write
+    from diaby.problems.cap import CAP
+    from diaby.problems.gqap import GQAP
+    from diaby.problems.qap import QAP
+    from diaby.problems.tdtsp import TDTSP
+    from diaby.problems.tsp import TSP
+    from diaby.results import BoundResult, CertificateVerdict, Progress, Result
+    from diaby.solutions import Verdict, verify_solution, write_solution
+    from diaby.solving import solve
+    from diaby.verifying import verify_certificate
+
+__all__ = [
+    "CAP",
+    "GQAP",
+    "QAP",
+    "TDTSP",
+    "TSP",
+    "BoundResult",
+    "CertificateVerdict",
+    "DiabyError",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "SolverError",
+    "UnavailableError",
+    "Verdict",
+    "bound",
+    "export",
+    "generate",
+    "model_size",
+    "read",
+    "solve",
+    "verify_certificate",
+    "verify_solution",
+    "write",
+    "write_solution",
+]
+
+# Names are imported on first use, so that a command pays only for what it runs.
+_HOMES = {
+    "bounding": ("bound",),
+    "core.errors": ("DiabyError", "InputError", "SolverError", "UnavailableError"),
+    "core.instance": ("Instance",),
+    "exporting": ("export", "model_size"),
+    "files": ("generate", "read", "write"),
+    "results": ("BoundResult", "CertificateVerdict", "Progress", "Result"),
+    "solutions": ("Verdict", "verify_solution", "write_solution"),
+    "solving": ("solve",),
+    "verifying": ("verify_certificate",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("diaby")
+    if name not in __all__:
+        raise AttributeError(f"module 'diaby' has no attribute {name!r}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"diaby.{home}"), name)
+    return import_module("diaby.registry").problem(name.lower())
+
+
+def __dir__() -> list[str]:
+    return __all__

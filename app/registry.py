@@ -1,6 +1,8 @@
 """The installed plugins. Ours are found exactly as a stranger's are."""
 
+import time
 import warnings
+from dataclasses import asdict
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
@@ -9,9 +11,12 @@ import pluggy
 
 from diaby.core import hooks
 from diaby.core.backend import Availability, Backend
-from diaby.core.errors import InputError, UnavailableError
+from diaby.core.errors import DiabyError, InputError, UnavailableError
 from diaby.core.format import Format
 from diaby.core.instance import Instance
+from diaby.core.stop import Stop
+
+_SECONDS_FOR_A_LICENCE = 15
 
 
 @cache
@@ -80,3 +85,20 @@ def backend(name: str) -> Backend:
             return each
     found = availability(named[0])
     raise UnavailableError(f"the backend {name} cannot run ({found.state}): {found.remedy}")
+
+
+def probe(backend: Backend) -> dict[str, Any]:
+    """A backend's state and size cap. Finding out about a licence starts the solver, in a child process."""
+    from diaby.core.isolation import SolverProcess
+
+    found, cap = availability(backend), None
+    if found.state == "ready":
+        try:
+            with SolverProcess(backend) as process:
+                cap = process.size_cap(Stop(time.monotonic() + _SECONDS_FOR_A_LICENCE))
+        except DiabyError as error:
+            found = Availability(
+                "no licence" if isinstance(error, UnavailableError) else "broken", found.version, str(error)
+            )
+    facts = {"name": backend.name, "available": found.state == "ready", **asdict(found)}
+    return facts | {"size_cap": cap, "methods": backend.methods}

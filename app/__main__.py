@@ -1,0 +1,3 @@
+from diaby.commands import main
+
+main()

@@ -1,0 +1,107 @@
+"""`bound`: the paper's LP alone, with no presolve and no branching."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from diaby import registry
+from diaby.core.backend import Settings
+from diaby.core.exact import plain, rounded_down
+from diaby.core.formulation import FORMULATIONS
+from diaby.core.indexing import Array, Assignment, blocks
+from diaby.core.instance import Instance
+from diaby.core.linear_program import LinearProgram
+from diaby.core.point import marginals, vertex
+from diaby.results import BoundResult, Progress, Result, Variables
+from diaby.run import Plan, Run, check_choice
+
+_TOLERANCE = 1e-4
+_INTEGRAL = 0.99  # how near to 1 a first-order method leaves the w of a vertex
+_ZERO = 1e-6
+
+
+def bound(
+    instance: Instance,
+    *,
+    backend: str | None = None,
+    formulation: str = "compact",
+    method: str | None = None,
+    crossover: bool | None = None,
+    options: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    variables: bool = False,
+    verbose: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> BoundResult:
+    """Solve the LP to a relative 1e-4, or `gap`. docs/python.md describes the arguments."""
+    check_choice("linear formulation", formulation, FORMULATIONS)
+    raw = {key: str(value) for key, value in (options or {}).items()}
+    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=raw)
+    with Run(time_limit, gap, progress, stop) as run:
+        plan = Plan(registry.backend(backend or "native"), formulation, "off", settings)
+        return _solve_lp(instance, plan, run, _TOLERANCE if gap is None else gap, variables)
+
+
+def with_variables(result: Result, plan: Plan, run: Run) -> Result:
+    """Add an optimal point of the LP: the solution itself if the root proved it, and otherwise the native solver's."""
+    if result.status == "optimal" and result.nodes == 1 and result._assignment is not None:
+        return replace(result, variables=_at_vertex(result._assignment))
+    if result.status == "infeasible" or run.stop:
+        return result
+    native = Plan(registry.backend("native"), "compact", "off", Settings(threads=plan.settings.threads))
+    return replace(result, variables=_solve_lp(result.instance, native, run, _TOLERANCE, True).variables)
+
+
+def _solve_lp(instance: Instance, plan: Plan, run: Run, tolerance: float, variables: bool) -> BoundResult:
+    with plan.admitted(instance, run.stop, converging=True) as (bounder, _, _):
+        costs = instance.costs()
+        lp = LinearProgram(costs, tolerance)
+
+        def figures() -> tuple[float | None, float | None]:
+            if lp.infeasible:
+                return None, None
+            return None if lp.value is None else plain(lp.value * costs.unit), rounded_down(lp.bound * costs.unit)
+
+        lp.solve(bounder, plan.threads, run.stop, lambda: run.note(*figures(), 1))
+    (value, valid), x, assignment = figures(), lp.x, lp.assignment
+    run.note(value, valid, 1)
+    solution = None if assignment is None else instance.decode(assignment)
+    integral = assignment is not None and (x is None or bool((marginals(x).max(0) > _INTEGRAL).all()))
+    point = None
+    if variables:
+        point = _at_vertex(assignment) if integral and assignment is not None else None if x is None else _at(x)
+    return BoundResult(
+        instance=instance,
+        lp_value=value,
+        bound=valid,
+        converged=lp.converged or lp.infeasible,
+        integral=integral,
+        infeasible=lp.infeasible,
+        limit=None if lp.converged or lp.infeasible else run.stop.reason,
+        objective=None if solution is None else instance.cost(solution),
+        solution=solution,
+        seconds=run.seconds,
+        backend=plan.report(bounder.received),
+        history=tuple(run.history),
+        variables=point,
+    )
+
+
+def _at(x: Array) -> Variables:
+    entries = np.argwhere(x > _ZERO)
+    return Variables(marginals(x), _as_choices(entries, x.shape[1]), x[*entries.T].astype(float))
+
+
+def _at_vertex(assignment: Assignment) -> Variables:
+    m, entries = len(assignment), vertex(assignment)
+    return Variables(np.eye(m)[list(assignment)], _as_choices(entries, m), np.ones(len(entries)))
+
+
+def _as_choices(entries: Array, m: int) -> Array:
+    return np.stack([entries[:, 1:], blocks(m)[entries[:, 0]]], 2).reshape(-1, 6)

@@ -1,0 +1,126 @@
+"""The search's crew on a Dask cluster."""
+
+import logging
+import pickle
+import time
+import warnings
+from concurrent.futures import Future
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from diaby.core.costs import Costs
+from diaby.core.errors import InputError, SolverError, UnavailableError
+from diaby.core.explorer import Explorer, Findings
+from diaby.core.incumbent import Incumbent
+from diaby.core.indexing import Assignment
+from diaby.core.local_search import LocalSearch
+from diaby.core.search import Crew
+from diaby.core.stop import Stop
+from diaby.core.subproblem import Subproblem
+from diaby.run import Plan
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_SECONDS_TO_CONNECT = 4
+_SECONDS_FOR_A_WORKER = 60
+_SECONDS_A_VISIT = 1.0  # then a worker reports back, and learns of better solutions
+
+
+def connect(address: str) -> "Client":
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnavailableError('a cluster needs Dask: pip install "dask[distributed]"') from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "Sending large graph")  # so that no subtree is lost with a worker
+    try:
+        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"{address} is not a scheduler's address: {error}") from None
+    except OSError:
+        raise UnavailableError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
+
+
+class Headcount:
+    """The cluster's threads, asked for at most once a second."""
+
+    def __init__(self, client: "Client") -> None:
+        self._client, self._threads = client, 0
+        self._asked, self._last_staffed = -_SECONDS_A_VISIT, time.monotonic()
+
+    def threads(self) -> int:
+        if (now := time.monotonic()) - self._asked >= _SECONDS_A_VISIT:
+            try:
+                self._asked, self._threads = now, sum(self._client.nthreads().values())
+            except Exception:
+                raise UnavailableError("the Dask scheduler has gone away") from None
+            self._last_staffed = now if self._threads else self._last_staffed
+        if now - self._last_staffed > _SECONDS_FOR_A_WORKER:
+            raise UnavailableError("the Dask cluster has no workers; start some with `dask worker ADDRESS`")
+        return self._threads
+
+
+@dataclass(frozen=True)
+class _Brief:
+    """All that a worker needs to build the same explorer as ours."""
+
+    plan: Plan
+    costs: Costs
+    gap: float
+    heuristic: bool
+    certifying: bool
+
+
+class ClusterCrew(Crew):
+    """The root is bounded here, where its progress shows. Every subtree goes to the cluster."""
+
+    def __init__(self, explorer: Explorer, plan: Plan, costs: Costs, gap: float, address: str) -> None:
+        self._client = connect(address)
+        super().__init__(explorer, 1, plan.threads)
+        self._headcount = Headcount(self._client)
+        self._brief = _Brief(plan, costs, gap, explorer.local_search is not None, explorer.certifying)
+        self._visits: set[Any] = set()
+
+    def places(self) -> int:
+        """One more than there are threads, so that a subtree is on its way while the others are explored."""
+        return self._headcount.threads() + 1
+
+    def submit(self, sub: Subproblem, unfinished: int) -> Future[Findings]:
+        if not sub.path:
+            return super().submit(sub, 1)
+        seconds = _SECONDS_A_VISIT * (unfinished > self.places())
+        order = self._brief, sub, self._explorer.incumbent.assignment, seconds, self._explorer.stop.seconds_left()
+        # As bytes, Dask passes it on without looking inside, and siblings keep sharing their parent's arrays.
+        visit = self._client.submit(_visit, pickle.dumps(order), pure=False, retries=0)
+        self._visits.add(visit)
+        findings: Future[Findings] = Future()
+        visit.add_done_callback(lambda _: self._hand_in(visit, findings))
+        return findings
+
+    def close(self) -> None:
+        super().close()
+        self._client.close(timeout=1)
+
+    def _hand_in(self, visit: Any, findings: Future[Findings]) -> None:
+        try:
+            findings.set_result(pickle.loads(visit.result()))
+        except (MemoryError, InputError, SolverError, UnavailableError) as error:
+            findings.set_exception(error)
+        except BaseException as error:
+            findings.set_exception(UnavailableError(f"the cluster failed: {type(error).__name__}: {error}"))
+        self._visits.discard(visit)
+
+
+def _visit(order: bytes) -> bytes:
+    return pickle.dumps(_explore(*pickle.loads(order)))
+
+
+def _explore(brief: _Brief, sub: Subproblem, best: Assignment | None, seconds: float, seconds_left: float) -> Findings:
+    stop, reduced = Stop(time.monotonic() + seconds_left), brief.costs.reduced()
+    incumbent = Incumbent(brief.costs, reduced.constant, brief.gap)
+    incumbent.offer(best)
+    local_search = LocalSearch(reduced, brief.plan.settings.seed) if brief.heuristic else None
+    with closing(brief.plan.bounder(brief.costs.size, stop)[0]) as bounder:
+        return Explorer(bounder, incumbent, local_search, stop, brief.certifying).explore(sub, seconds, threads=1)

@@ -1,0 +1,157 @@
+"""`solve`: a proven optimum, or the best solution and bound at a limit."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from math import isclose
+from threading import Event
+
+from diaby import registry
+from diaby.core import atomic, memory
+from diaby.core.backend import Settings
+from diaby.core.certificate import CertificateWriter
+from diaby.core.costs import Costs
+from diaby.core.errors import InputError, SolverError
+from diaby.core.exact import plain, rounded_down
+from diaby.core.explorer import Explorer
+from diaby.core.formulation import shape
+from diaby.core.incumbent import Incumbent
+from diaby.core.indexing import SMALLEST_MODEL
+from diaby.core.instance import Instance, Solution
+from diaby.core.local_search import LocalSearch
+from diaby.core.search import Crew, Search
+from diaby.core.subproblem import Subproblem
+from diaby.results import Progress, Result, status_of
+from diaby.run import Plan, Run
+
+_LOCAL_SEARCH_SHARE = 0.2  # of a time limit
+
+
+def solve(
+    instance: Instance,
+    *,
+    backend: str | None = None,
+    formulation: str = "compact",
+    presolve: str = "auto",
+    method: str | None = None,
+    crossover: bool | None = None,
+    options: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    local_search: bool = True,
+    certificate: str | os.PathLike[str] | None = None,
+    variables: bool = False,
+    scheduler: str | None = None,
+    verbose: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """Solve to a proof, or until a limit, `stop` or Ctrl-C. docs/python.md describes the arguments."""
+    run = Run(time_limit, gap, progress, stop)
+    raw = {key: str(value) for key, value in (options or {}).items()}
+    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=raw)
+    is_reference = formulation == "reference"
+    plan = Plan(registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings)
+    with run:
+        if is_reference:
+            from diaby.reference import solve_reference
+
+            if certificate or variables or scheduler:
+                raise InputError("the reference model gives no certificate and no w or x, and uses no cluster")
+            return solve_reference(instance, replace(plan, settings=replace(settings, gap=gap or 0.0)), run)
+        result = _branch_and_bound(instance, plan, run, gap or 0.0, local_search, certificate, scheduler)
+        if not variables:
+            return result
+        from diaby.bounding import with_variables
+
+        return with_variables(result, plan, run)
+
+
+def _branch_and_bound(
+    instance: Instance,
+    plan: Plan,
+    run: Run,
+    gap: float,
+    heuristic: bool,
+    certificate: str | os.PathLike[str] | None,
+    scheduler: str | None,
+) -> Result:
+    with ExitStack() as stack:
+        bounder, presolves, needed = stack.enter_context(plan.admitted(instance, run.stop, converging=False))
+        writer = stack.enter_context(_certificate_writer(certificate)) if certificate else None
+        costs = instance.costs()
+        reduced = costs.reduced()
+        incumbent = Incumbent(costs, reduced.constant, gap)
+        heuristic = heuristic and costs.size >= SMALLEST_MODEL
+        local_search = LocalSearch(reduced, plan.settings.seed) if heuristic else None
+        explorer = Explorer(bounder, incumbent, local_search, run.stop, certifying=writer is not None)
+        workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
+        if scheduler is None:
+            crew = Crew(explorer, workers, plan.threads)
+        else:
+            from diaby.cluster import ClusterCrew
+
+            crew = ClusterCrew(explorer, plan, costs, gap, scheduler)
+        stack.enter_context(closing(crew))
+        search = Search(Subproblem((), reduced.constant, costs), explorer, writer)
+
+        def report() -> None:
+            best = None if incumbent.assignment is None else plain(incumbent.value * costs.unit)
+            bound = search.bound
+            run.note(best, rounded_down(bound * costs.unit) if bound < costs.ceiling else None, search.nodes)
+
+        if local_search:
+            keep = run.stop.seconds_left() * (1 - _LOCAL_SEARCH_SHARE)
+            for assignment in local_search.solutions():
+                incumbent.offer(assignment)
+                report()
+                if run.stop or run.stop.seconds_left() < keep:
+                    break
+        search.run(crew, report)
+        report()
+        final = incumbent.frozen()
+        if search.received == bounder.received:
+            bounder.finish(costs, final.assignment, run.stop)
+
+        bound = min(search.bound, final.value)
+        status = status_of(final.assignment is not None, bound >= final.proof)
+        solution = None if final.assignment is None else instance.decode(final.assignment)
+        objective = None if solution is None else _priced(instance, solution, costs, final.value)
+        if writer:
+            cost = None if solution is None else final.value * costs.unit
+            writer.claim(status, final.assignment, cost, None if status == "infeasible" else bound * costs.unit)
+    proved = status in ("optimal", "infeasible")
+    return Result(
+        instance=instance,
+        status=status,
+        proof="checked" if proved else None,
+        limit=None if proved else run.stop.reason or "gap",
+        objective=objective,
+        bound=objective if bound == final.value else rounded_down(bound * costs.unit),
+        solution=solution,
+        nodes=search.nodes,
+        seconds=run.seconds,
+        backend=plan.report(max(search.received, bounder.received)),
+        presolved_columns=shape(plan.formulation, costs.size)[0] if presolves else None,
+        history=tuple(run.history),
+        _assignment=final.assignment,
+    )
+
+
+def _priced(instance: Instance, solution: Solution, costs: Costs, value: int) -> float:
+    """The problem's own price of a solution, which must be the one that the proof is about."""
+    own, proved = instance.cost(solution), value * costs.unit
+    if not isclose(own, proved, rel_tol=1e-9, abs_tol=float(costs.ceiling * costs.unit) * 1e-15):
+        raise SolverError(
+            f"the problem {instance.problem} prices a solution at {own}, but its costs at {plain(proved)}"
+        )
+    return own
+
+
+@contextmanager
+def _certificate_writer(path: str | os.PathLike[str]) -> Iterator[CertificateWriter]:
+    with atomic.writing(path) as draft, draft.open("wb") as file:
+        yield CertificateWriter(file)
