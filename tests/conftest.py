@@ -1,5 +1,11 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,3 +23,56 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("DIABY_DATA does not name a folder of public instances")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the real command in the test's folder. With --json, the result has the document as `json`."""
+
+    def run(*arguments, env=None, **keywords):
+        words = [sys.executable, "-m", "diaby", *map(str, arguments)]
+        keywords = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 300} | keywords
+        done = subprocess.run(words, text=True, env=os.environ | (env or {}), **keywords)
+        assert "Traceback" not in done.stderr, done.stderr
+        done.json = json.loads(done.stdout) if "--json" in words and done.stdout else None
+        return done
+
+    return run
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two one-thread workers on loopback: `address`, `scheduler` and `workers`."""
+    distributed = pytest.importorskip("distributed")
+    file, processes = tmp_path / "scheduler.json", []
+
+    def start(*words):
+        words = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--scheduler-file", file]
+        words += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        processes.append(subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    try:
+        scheduler = start("scheduler", "--port", "0")
+        while not (file.exists() and file.stat().st_size) and scheduler.poll() is None:
+            time.sleep(0.1)
+        workers = [start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)]
+        address = json.loads(file.read_text())["address"]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, through Playwright."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if path is None:
+        pytest.skip("no Chromium is on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])

@@ -1,0 +1,1 @@
+"""Small instances of our own, which the page offers."""
