@@ -70,10 +70,10 @@ def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _finite(word: str) -> float:
+def _finite(word: str) -> int | float:
     if isinf(value := float(word)):
         raise InputError(f"the number {quoted(word)} is too large")
-    return value
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -81,15 +81,18 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
     encoding = encoding or _evident_encoding(content)
     guess = None if encoding else _likely_code_page(content)
     try:
-        text = content.decode(encoding or guess or "utf-8")
+        text = content.decode(encoding or guess or "utf-8", "surrogateescape" if guess == "utf-8" else "strict")
     except LookupError:
         raise InputError(f"there is no text encoding {encoding!r}") from None
-    except UnicodeError as error:
+    except ValueError as error:
         raise InputError(f"it is not text in {encoding or guess} ({error}); give the right --encoding") from None
+    if guess == "utf-8":  # with stray bytes from an editor that knew no better
+        text = re.sub("[\udc80-\udcff]", lambda stray: chr(ord(stray[0]) - 0xDC00), text)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # DOS ends a file with Ctrl-Z
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := re.sub(r"(?<=[^\W\d])\0+", "", text)):  # exports pad names with NUL
         raise InputError("it is not text, nor a binary format that diaby reads")
-    return re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text), guess
+    text = re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text, guess
 
 
 def _evident_encoding(content: bytes) -> str | None:
@@ -108,6 +111,9 @@ def _evident_encoding(content: bytes) -> str | None:
 
 def _likely_code_page(content: bytes) -> str:
     """A few names among many numbers are too little for statistics, so Latin pages are judged by their spelling."""
+    as_utf8 = content[: 2**20].decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        return "utf-8"
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content[: 2**20]) if not word.isascii()][:500]
     if sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) > len(words) / 3:
         from charset_normalizer import from_bytes

@@ -75,7 +75,7 @@ def name_comments(labels: Labels) -> list[str]:
 
 
 def commented_names(comments: Iterable[str], size: int) -> list[str] | None:
-    found = dict(match.groups() for line in comments if (match := re.fullmatch(r"city (\d+) is (.+)", line.strip())))
+    found = dict(match.groups() for line in comments if (match := re.fullmatch(r"city\s(\d+)\sis\s(.+)", line.strip())))
     names = [found.get(str(city), "") for city in range(1, size + 1)]
     return names if all(names) and len(set(names)) == size else None
 

@@ -30,7 +30,7 @@ def to_record(instance: Instance) -> dict[str, Any]:
 def from_record(given: Mapping[str, Any], request: Request, title: str) -> Instance:
     record = {key: value for key, value in given.items() if value is not None}
     version = record.pop("version", VERSION)
-    if not is_whole(version) or not 1 <= version <= VERSION:
+    if str(version) not in map(str, range(1, VERSION + 1)):
         raise InputError(f"its version is {quoted(str(version))}, but this diaby reads up to {VERSION}; upgrade diaby")
     problem = record.pop("problem", request.problem)
     if not isinstance(problem, str) or problem.lower() not in request.problems:

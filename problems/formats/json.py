@@ -24,7 +24,7 @@ class Json(Format):
 
     def recognises(self, source: Source, request: Request) -> bool:
         opening = r"\s*[{\[]" if source.suffix == ".json" else r"""\s*\{\s*["']"""
-        return bool(re.match(opening, source.text))
+        return bool(re.match(opening, source.text) or re.search(r'\{\s*"\w+"\s*:', source.text[:1000]))
 
     def read(self, sources: Sequence[Source], request: Request) -> Instance:
         record = parse_json(sources[0].text)

@@ -32,7 +32,7 @@ class Qaplib(Format):
         if source.suffix in self.extensions:
             return fits or numeric
         is_list = {len(line) for _, line in body} <= {3, 4} and size > 4
-        return fits and numeric and not is_list and source.suffix != ".sln"
+        return fits and numeric and not is_list and (size > 1 or request.problem == "qap")
 
     def read(self, sources: Sequence[Source], request: Request) -> Instance:
         size, body = _split(sources[0].text)

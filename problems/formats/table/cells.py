@@ -54,6 +54,8 @@ def tidy(text: str) -> str:
     """A cell without padding, invisible characters or the guard against formulas."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060]", "", text))
+        if rough(narrow := unicodedata.normalize("NFKC", text)) is not None and re.search("[０-９]", text):
+            return narrow
     return spreadsheet_plain(" ".join(text.split()))
 
 
@@ -76,8 +78,7 @@ def split(text: str) -> tuple[list[Row], str]:
     lines = ["" if _RULE.fullmatch(line) else line for line in text.split("\n")]
     comments = {at: line[match.end() :] for at, line in enumerate(lines, 1) if (match := _COMMENT.match(line))}
     lines = ["" if at in comments else line for at, line in enumerate(lines, 1)]
-    sample = [line[:2000] for line in lines if re.search("[0-9]", line)][:200]
-    delimiter = max(_DELIMITERS, key=lambda each: sum(_splits_cleanly(line, each) for line in sample))
+    delimiter = _delimiter([line[:2000] for line in lines if re.search("[0-9]", line)][:200])
     rows = list(_spaced(lines) if delimiter == " " else _delimited(lines, delimiter))
     if delimiter == "\t" and _is_padded(rows):
         rows = [Row(row.line, row.filled, row.raw) for row in rows]
@@ -100,16 +101,19 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [tidy(cell) for cell in line.split(delimiter)]
 
 
-def _splits_cleanly(line: str, delimiter: str) -> bool:
-    """Whether the line falls into several cells, some of them numbers and none a jumble of numbers."""
-    cells = _cells(line, delimiter)
-    jumble = r"[^A-Za-z]*[0-9] [0-9][^A-Za-z]*" if delimiter == "," and '"' not in line else r"(?!)"
-    return (
-        len(cells) > 1
-        and any(_kind(cell) == "n" for cell in cells)
-        and not any(re.fullmatch(jumble, cell) for cell in cells)
-        and not any(_kind(cell) == "w" and re.fullmatch(r"[-+.0-9]*[,;| ][-+.0-9,;| ]*", cell) for cell in cells)
+def _delimiter(sample: list[str]) -> str:
+    """Of the delimiters that set numbers apart in most lines, the one that leaves the fewest lines jumbled."""
+    splits = {each: [_cells(line, each) for line in sample] for each in _DELIMITERS}
+    parted = {each: sum(len(row) > 1 and "n" in map(_kind, row) for row in rows) for each, rows in splits.items()}
+    return min(
+        (each for each in _DELIMITERS if 2 * parted[each] >= max(parted.values())),
+        key=lambda each: sum(any(map(_is_jumble, row)) for row in splits[each]),
     )
+
+
+def _is_jumble(cell: str) -> bool:
+    """Whether a cell looks like numbers that the wrong delimiter left together."""
+    return _kind(cell) == "w" and bool(re.search(r"^[-+.\d]*[,;| ][-+.\d,;| ]*$|\d[;| ]-?[\d.]+$", cell[-100:]))
 
 
 def _delimited(lines: list[str], delimiter: str) -> Iterable[Row]:

@@ -1,5 +1,6 @@
 """A table that lists edges, `from to cost`, or a time-dependent tour's arcs, `from to leg cost`."""
 
+import re
 from math import inf
 
 import numpy as np
@@ -10,8 +11,8 @@ from diaby.core.text import counted, quoted
 from diaby.problems._checks import check_room
 from diaby.problems.formats._plain import missing_arcs
 from diaby.problems.formats.table.columns import Listing
-from diaby.problems.formats.table.grid import Grid, Role, as_labels
-from diaby.problems.formats.table.numbers import counts, read_arc_costs, read_numbers, whole
+from diaby.problems.formats.table.grid import Grid, Role, as_labels, read_costs
+from diaby.problems.formats.table.numbers import counts, whole
 from diaby.problems.tdtsp import TDTSP
 
 LAYOUTS = ("edges", "arcs")
@@ -48,11 +49,7 @@ def read_edges(found: Listing, role: Role) -> Grid:
     table.check_size(n, len(table.rows))
     _check_count(found)
     absent = 0 if role == "flow" else inf
-    costs = (
-        read_arc_costs(cells, table.options, table.delimiter)
-        if role == "tour"
-        else read_numbers(cells, table.options, table.delimiter, absent)
-    )
+    costs = read_costs(cells, table, role)
     values = np.full((n, n), np.nan)
     values[a, b] = costs
     is_undirected = role != "flow" and _is_undirected(found, values, a, b)
@@ -84,8 +81,8 @@ def read_legs(found: Listing) -> TDTSP:
         if number is None or number >= n:
             raise InputError(f"{cell.place}: the leg is {quoted(cell.text)}, but {n} cities have legs 0 to {n - 1}")
     cost, t = np.full((n, n, n), inf), np.array(legs)
-    np.minimum.at(cost, (t, a, b), read_arc_costs(table.column(column), table.options, table.delimiter))
-    home = _home(found, names, a[t == 0])
+    np.minimum.at(cost, (t, a, b), read_costs(table.column(column), table, "tour"))
+    home = _home(table, names, a[t == 0])
     order = [home, *(city for city in range(n) if city != home)]
     instance = TDTSP(cost[np.ix_(range(n), order, order)], labels=as_labels([names[city] for city in order]))
     instance.reading = f"list of {counted(len(legs), 'arc')} by leg, from home in {names[home]}"
@@ -120,7 +117,7 @@ def _nodes(found: Listing, ends: list[int]) -> tuple[list[str], Array]:
     if None not in map(whole, names):
         texts = [str(whole(text)) for text in texts]
         names = sorted(set(texts), key=int)
-    for row in found.table.above[-1:]:
+    for row in found.table.above[-1:] + found.table.below[:1]:
         if not row.is_comment and len(row.texts) > max(ends) and all(row.texts[at] in names for at in ends):
             raise InputError(f"row {row.line}: {quoted(' '.join(row.filled))} has no number for its cost")
     place = {name: at for at, name in enumerate(names)}
@@ -162,22 +159,17 @@ def _better_names(found: Listing, ends: list[int], names: list[str], places: tup
     )
 
 
-def _home(found: Listing, names: list[str], first_origins: Array) -> int:
+def _home(table: Table, names: list[str], first_origins: Array) -> int:
     """The city that a line of its own names; else the only one with a leg 0; else the first."""
-    table = found.table
-    lone = [row for row in (*table.above, table.size_line) if row and len(row.filled) == 1 and not row.is_comment]
-    for row in reversed(lone):
-        text = row.filled[0]
-        if row is table.size_line and whole(text) == len(names) and text in names:
+    for row in reversed([row for row in (*table.above, table.size_line) if row and not row.is_comment]):
+        name, is_titled = re.subn(r"(?i)^home\b:? ?(?=.)", "", " ".join(row.filled))
+        if row is table.size_line and name in names and whole(name) == len(names):
             raise InputError(
-                f"row {row.line}: {text} could be the size or the home city; write 'home: {text}', or remove it"
+                f"row {row.line}: {name} could be the size or the home city; write 'home:{name}', or drop it"
             )
-        if (name := text.rpartition(":")[2].strip()) in names or (name := text) in names:
+        if name in names:
             return names.index(name)
-        if row is not table.size_line and (text.lower().startswith("home") or {len(text)} == set(map(len, names))):
-            raise InputError(f"row {row.line}: the home city {quoted(text)} is in no row")
-    for row in table.above:
-        if len(row.filled) == 2 and row.filled[0].lower().rstrip(":") == "home" and row.filled[1] in names:
-            return names.index(row.filled[1])
+        if row is not table.size_line and (is_titled or {len(name)} == set(map(len, names))):
+            raise InputError(f"row {row.line}: the home city {quoted(name)} is in no row")
     table.check_size(len(names), len(table.rows))
     return int(first_origins[0]) if len(set(first_origins)) == 1 else 0

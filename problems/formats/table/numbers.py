@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,8 @@ from diaby.core.indexing import Array
 from diaby.core.text import quoted
 from diaby.problems._checks import LARGEST_COST
 
-ABSENT = frozenset({"", "-", "--", "---", "–", "—", "−", "inf", "+inf", "infinity", "∞"})
+INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
+ABSENT = INFINITE | {"", "-", "--", "---", "–", "—", "−"}
 
 _DRESSED = re.compile(
     r"(?P<sign>[-+−–]?)(?P<currency>[$€£¥]?) ?(?P<late_sign>-?)(?P<digits>[0-9.,](?:[0-9.,'’ ]*[0-9.])?)"
@@ -36,6 +36,9 @@ class Cell(NamedTuple):
     @property
     def place(self) -> str:
         return f"row {self.row}, column {self.column}"
+
+
+BLANK = Cell("", 0, 0)
 
 
 class Spelling(NamedTuple):
@@ -107,16 +110,6 @@ def read_numbers(cells: Sequence[Cell], options: Mapping[str, str], delimiter: s
             raise InputError(f"{cell.place}: {quoted(cell.text)} is past the limit of ±{LARGEST_COST:g}")
         values[cell.text] = absent if value == marked and absent is not None else value
     return np.array([values[cell.text] for cell in cells], float)
-
-
-def read_arc_costs(cells: Sequence[Cell], options: Mapping[str, str], delimiter: str) -> Array:
-    """The costs of a tour's arcs, where −1 alone among the negatives could be either a cost or a mark."""
-    values = read_numbers(cells, options, delimiter, inf)
-    if "missing" not in options and set(values[values < 0]) == {-1}:
-        raise InputError(
-            f"{cells[values.argmin()].place}: -1 could be a cost or a missing arc; give --missing -1 or --missing none"
-        )
-    return values
 
 
 def _decimal_mark(cells: Sequence[Cell], delimiter: str) -> str:

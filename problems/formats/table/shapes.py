@@ -1,97 +1,134 @@
-"""Decide whether a table is a matrix, a list of edges or a list of points."""
+"""Decide which table is the instance, and whether it is a matrix or a list of edges, legs or points."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from diaby.core.errors import InputError
+from diaby.core.text import quoted
 from diaby.problems.formats.table import edges, points
-from diaby.problems.formats.table.cells import key
 from diaby.problems.formats.table.columns import Listing, listing
 from diaby.problems.formats.table.find import Table
+from diaby.problems.formats.table.margins import keys
 from diaby.problems.formats.table.matrix import Square, square
 from diaby.problems.formats.table.numbers import counts, rough, whole
 
-Shape: TypeAlias = Square | tuple[Literal["edges", "legs", "points"], Listing]
-
-_WIDEST_BARE_LIST = 4
+_Kind: TypeAlias = Literal["edges", "legs", "points"]
 
 
-def shape(table: Table) -> Shape:
+class Listed(NamedTuple):
+    kind: _Kind
+    listing: Listing
+
+
+Shape: TypeAlias = Square | Listed
+
+
+def main_table(tables: list[Table], problem: str | None) -> tuple[Table, Shape]:
+    """The largest table and its shape, if the others are only notes on it."""
+    main = max(tables, key=lambda table: sum(row.entries for row in table.rows))
+    others = [table for table in tables if table is not main and table.sheet == main.sheet]
+    for other in tables:
+        if other.sheet != main.sheet and len(other.rows) > 2 and other.width > 1:
+            raise InputError(
+                f"the sheets {quoted(main.sheet)} and {quoted(other.sheet)} both hold tables; give --sheet"
+            )
+    with main.on_sheet():
+        _refuse_any(main, [other for other in others if _could_continue(main, other)])
+        is_homed = any(row.texts[0].lower().startswith("home:") for row in main.above) and main.width < 5
+        found = (
+            Listed("legs", listing(main)) if problem == "tdtsp" or (is_homed and not problem) else _shape(main, problem)
+        )
+        rivals = [other for other in others if len(other.rows) > 2 and other.width > 1]
+        if isinstance(found, Square):  # which, unlike a list, shows by itself that it is whole
+            rivals = [other for other in rivals if other.is_squarish or other.width > main.width]
+        _refuse_any(main, rivals)
+    return main, found
+
+
+def _could_continue(main: Table, other: Table) -> bool:
+    first = other.rows[0]
+    is_title = main.delimiter == " " and len(other.rows) == 1 and first.words and first.line < main.rows[0].line
+    return not is_title and other.width >= main.width and any(row.kinds == main.rows[-1].kinds for row in other.rows)
+
+
+def _refuse_any(main: Table, rivals: list[Table]) -> None:
+    for rival in rivals:
+        first, second = sorted((main, rival), key=lambda table: table.rows[0].line)
+        after = "".join(f", after {quoted(' '.join(row.filled))} in row {row.line}" for row in second.above[-1:])
+        raise InputError(f"the table in {first.span} is followed by another in {second.span}{after}; keep one")
+
+
+def _shape(table: Table, problem: str | None) -> Shape:
     layout = table.options.get("layout")
-    if layout in ("matrix", "triangle"):
-        return square(table)
-    if layout:
-        return "edges" if layout in edges.LAYOUTS else "points", listing(table)
+    if layout and layout not in ("matrix", "triangle"):
+        return Listed("edges" if layout in edges.LAYOUTS else "points", listing(table))
     try:
         found = square(table)
     except InputError:
-        if listed := _listed(table, is_square=False):
-            return listed
+        if not layout and (kind := _kind(listed := listing(table), is_square=False)):
+            return Listed(kind, listed)
         raise
-    listed = _listed(table, is_square=True) if found.named_by != "both sides" else None
-    if listed and (_is_headed(listed[1]) or "columns" in table.options):
-        return listed
-    is_numbered = len(table.rows) > 2 and counts([row[0].text for row in found.cells])
-    if not found.is_evident and (listed or is_numbered) and len({len(row.filled) for row in table.rows}) == 1:
-        raise InputError(
-            f"{table.span} could be a matrix or a list; give --layout matrix, --layout edges or --layout xy"
-        )
+    if layout or found.is_named_twice:
+        return found
+    kind = _kind(listed := listing(table), is_square=True)
+    if kind and (points.headed_axes(listed) or listed.pair("from", "to") or "columns" in table.options):
+        return Listed(kind, listed)
+    is_numbered = len(found.cells) > 2 and counts([row[0].text for row in found.cells])
+    may_be_list = (kind or is_numbered) and problem != "qap" and len({len(row.filled) for row in table.rows}) == 1
+    if may_be_list and not found.is_evident:
+        raise InputError(f"{table.span} could be a matrix or a list; give --layout matrix, edges or xy")
     return found
 
 
-def _is_headed(found: Listing) -> bool:
-    return bool(points.headed_axes(found) or found.pair("from", "to"))
-
-
-def _listed(table: Table, is_square: bool) -> tuple[Literal["edges", "legs", "points"], Listing] | None:
+def _kind(found: Listing, is_square: bool) -> _Kind | None:
     """The kind of list that the table would be, if it could be one."""
-    found = listing(table)
-    table, numeric = found.table, found.numeric
-    names = {key(text) for at in found.wordy[:1] for text in table.texts(at)}
-    if len(names & set(map(key, found.headings)) - {""}) > 1 and table.width > 1:
+    table, numeric, rows = found.table, found.numeric, len(found.table.rows)
+    row_names = {name for at in found.wordy[:1] for name in keys(table.texts(at)) if name}
+    if len(row_names & set(keys(found.headings))) > 1 and table.width > 1:
         return None
-    if edges.has_legs(found) and not (is_square and table.kinds == "nnnn"):
-        return "legs", found
+    if not is_square and edges.has_legs(found):
+        return "legs"
     if "columns" in table.options:
-        return "edges" if len(found.chosen(2, 3)) == 3 else "points", found
+        return "edges" if len(found.chosen(2, 3)) == 3 else "points"
     if found.pair("from", "to") and len(found.headed("lat")) != 1:
-        return "edges", found
+        return "edges"
     if points.headed_axes(found):
-        return "points", found
-    rows = len(table.rows)
-    is_tall = rows > 2 * table.width
+        return "points"
     is_ragged = len({row.entries for row in table.rows}) > max(2, rows // 2)
-    if is_ragged or (table.width > _WIDEST_BARE_LIST - (not is_tall) and not (is_tall and found.headings)):
+    is_narrow = table.width <= 3 or (table.width == 4 and rows > 5) or (rows > 2 * table.width and found.headings)
+    if is_ragged or not is_narrow:
         return None
     if len(found.wordy) >= 2 and len(numeric) == 1:
-        return "edges", found
+        return "edges"
     if len(found.columns) == 1 and rows > 1:
         raise InputError(f"{table.span} are one column of {rows} numbers: perhaps a solution, but not an instance")
     if rows < 3 or len(numeric) < 2:
         return None
-    if _are_ends(found):
-        return "edges", found
-    return (
-        None
-        if is_square and len(numeric) == 3 and not points.is_numbering(table.texts(numeric[0]))
-        else ("points", found)
-    )
+    if _has_ends(found, is_square):
+        return "edges"
+    return None if is_square and len(numeric) == 3 and not points.is_numbering(table.texts(numeric[0])) else "points"
 
 
-def _are_ends(found: Listing) -> bool:
+def _has_ends(found: Listing, is_square: bool) -> bool:
     """Whether two columns with no telling headings name the same places, as the ends of edges do."""
     table, ends = found.table, edges.end_columns(found)
     if len(found.columns) < 3 or table.kinds[ends[0]] != table.kinds[ends[1]]:
         return False
     origins, destinations = map(table.texts, ends)
     places, loops = {*origins, *destinations}, [at for at, name in enumerate(origins) if name == destinations[at]]
+    if len(places) > len(origins) + 1:
+        return False
     if table.kinds[ends[0]] == "w":
-        return len(places) <= len(origins) + 1 and len(loops) < len(origins) / 2
-    if sum(whole(place) is None for place in places) > 1 or len(places) > len(origins) + 1:
+        return len(loops) < len(origins) / 2
+    if sum(whole(place) is None for place in places) > 1:
         return False
     costs = table.texts(found.numeric[-1])
-    if points.is_numbering(origins):
-        if loops or set(origins) != set(destinations) or found.wordy or len(found.numeric) > 3:
+    if points.is_numbering(origins):  # then only a ring would have a tour
+        is_doubtful = not loops and set(origins) == set(destinations) and len(found.columns) == 3
+        if not is_doubtful:
             return False
-    elif len(loops) == len(places) or not (any(rough(costs[at]) for at in loops) or (counts(costs) and len(costs) > 6)):
-        return True
-    raise InputError(f"{table.span} could be edges or points; give --layout edges, or --layout xy and --columns")
+    else:
+        has_paid_loop = len(loops) < len(places) and any(rough(costs[at]) for at in loops)
+        is_doubtful = has_paid_loop or (len(costs) > 6 and counts(costs))
+    if is_doubtful and not is_square:
+        raise InputError(f"{table.span} could be edges or points; give --layout edges, or --layout xy and --columns")
+    return True

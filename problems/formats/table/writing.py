@@ -12,28 +12,25 @@ from diaby.core.errors import InputError
 from diaby.core.format import Request, Source
 from diaby.core.indexing import Array
 from diaby.core.instance import Instance
-from diaby.core.text import spreadsheet_safe
+from diaby.core.text import spreadsheet_plain, spreadsheet_safe
 from diaby.problems._checks import Labels
 from diaby.problems.formats._plain import spell
 from diaby.problems.formats.table.cells import tidy
-from diaby.problems.formats.table.instances import read_tables
+from diaby.problems.formats.table.instances import AS_WRITTEN, read_tables
 from diaby.problems.qap import QAP
 from diaby.problems.tdtsp import TDTSP
 from diaby.problems.tsp import TSP
 
 
 def written(instance: Instance, delimiter: str) -> bytes:
-    """The table, under a comment that gives its reading options if it would be ambiguous without."""
+    """The table, under a comment that settles its reading if it would be ambiguous without."""
     if not isinstance(instance, TSP | TDTSP | QAP):
         raise InputError(f"a {instance.problem}")
     rows, text = _rows(instance), io.StringIO()
     looks_commented = any(cell.startswith(("#", "%", "//")) for row in rows for cell in row[:1])
     quoting = csv.QUOTE_ALL if looks_commented else csv.QUOTE_MINIMAL
     csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
-    stated = "# diaby: --decimal point --missing none" + (
-        "" if isinstance(instance, TDTSP) else " --layout matrix --header yes"
-    )
-    for comment in ("", stated + "\n"):
+    for comment in ("", AS_WRITTEN + "\n"):
         # Without a byte-order mark, Excel takes the file for a legacy code page.
         content = (comment + text.getvalue()).encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
         with suppress(InputError):
@@ -61,7 +58,7 @@ def _rows(instance: TSP | TDTSP | QAP) -> list[list[str]]:
             for (t, a, b), cost in np.ndenumerate(instance.matrices)
             if (a != b or instance.size == 1) and (cost < inf or t == 0)
         ]
-        return [[f"home: {names[0]}"], ["from", "to", "leg", "cost"], *arcs]
+        return [[f"home: {spreadsheet_plain(names[0])}"], ["from", "to", "leg", "cost"], *arcs]
     sites = _names(instance.site_labels, instance.levels)
     rows = [*_matrix("flow", instance.flow, names, names), [], *_matrix("distance", instance.distance, sites, sites)]
     return rows if instance.fixed is None else [*rows, [], *_matrix("fixed", instance.fixed, names, sites)]

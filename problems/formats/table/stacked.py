@@ -1,0 +1,74 @@
+"""A QAP's tables in one file: flows, distances and perhaps fixed costs."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from diaby.core.errors import InputError
+from diaby.problems.formats.table.find import Table
+from diaby.problems.formats.table.matrix import square
+
+_TITLES = {
+    "flow": r"fl(ows?|ux|ujos?|uss)\b|trips|traffic",
+    "distance": r"\bdist(s?\b|[aâá]n)|entfernung",
+    "fixed": r"\bfix(ed)?\b",
+}
+
+
+def stackings(views: list[list[Table]], is_asked: bool) -> Iterator[list[Table]]:
+    """Each way to see the file as two or three matrices: parted by words, by blank rows, or by nothing."""
+    tall = [table for table in views[0] if len(table.rows) > 1]
+    for view in [*views, *(_cuts(tall[0], smallest=1 if is_asked else 3) if len(tall) == 1 else ())]:
+        tables = [table for table in view if len(table.rows) > 1]
+        if len(tables) < 2 and (is_asked or any(titled_role(table) == "flow" for table in view)):
+            tables = view  # there may be only one facility
+        if len(tables) in (2, 3) and all(table.is_squarish for table in tables[:2]):
+            if is_asked or "flow" in map(titled_role, tables) or _are_matrices(tables[:2]):
+                yield tables
+
+
+def by_role(tables: list[Table], is_asked: bool) -> tuple[Table, Table, Table | None]:
+    """The flows, distances and fixed costs: in that order, unless their titles say otherwise."""
+    titled = {role: table for table in reversed(tables) if (role := titled_role(table))}
+    is_doubtful = tables[0].sheet != tables[1].sheet or titled.get("distance") is tables[0]
+    if is_doubtful and not is_asked and "flow" not in titled:
+        raise InputError(
+            "it holds two matrices, but neither is called flows; give --problem qap if they are a QAP's, "
+            + ("or --sheet for one of them" if tables[0].sheet else "or keep one")
+        )
+    rest = iter([table for table in tables if table not in titled.values()])
+    flow, distance, fixed = (titled.get(role) or next(rest, None) for role in _TITLES)
+    if not flow or not distance:
+        raise InputError(f"it has a table of fixed costs, but none of {'distances' if flow else 'flows'}")
+    return flow, distance, fixed
+
+
+def titled_role(table: Table) -> str | None:
+    """What the nearest title that names just one role calls the table. A header's corner is a title too."""
+    titles = [
+        row.texts[0] if len(row.filled) >= len(table.rows) > 1 and not row.raw else " ".join(row.filled)
+        for row in table.above
+    ]
+    for title in reversed([table.sheet, *titles, table.rows[0].texts[0]]):
+        roles = [role for role, words in _TITLES.items() if re.search(words, title, re.IGNORECASE)]
+        if len(roles) == 1:
+            return roles[0]
+    return None
+
+
+def _cuts(whole: Table, smallest: int) -> Iterator[list[Table]]:
+    for parts in (2, 3):
+        step, rest = divmod(len(whole.rows), parts)
+        if step >= smallest and not rest:
+            starts = range(0, len(whole.rows), step)
+            yield [replace(whole, rows=whole.rows[at : at + step], above=[] if at else whole.above) for at in starts]
+
+
+def _are_matrices(tables: list[Table]) -> bool:
+    """Small square tables could also be the halves of a list, unless their names or diagonals tell."""
+    if min(table.width for table in tables) > 4:
+        return True
+    try:
+        return all(table.width > 1 and square(table).is_evident for table in tables)
+    except InputError:
+        return False
