@@ -1,0 +1,28 @@
+"""The templates beside this file, filled in."""
+
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from diaby import summary
+from diaby.core.text import printable
+
+
+def _as_text(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("diaby.reports", "."),
+    autoescape=True,
+    finalize=_as_text,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"number": summary.number, "percent": summary.percent}
+
+
+def render(template: str, **facts: object) -> str:
+    return _TEMPLATES.get_template(template).render(version=version("diaby"), **facts)
