@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from math import inf
 from numbers import Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -118,7 +118,7 @@ class Polynomial(Placement):
         labels: Iterable[object] | None = None,
         site_labels: Iterable[object] | None = None,
     ) -> Self:
-        """Each term is `(cost, (facility, site), ...)`, counted from 0, and is paid once if all its choices are made."""
+        """Each term is `(cost, (facility, site), ...)`, counted from 0, and is paid once if all of it is chosen."""
         if not is_whole(size) or not 1 <= size <= _MOST_SITES:
             raise InputError(f"size must be a whole number from 1 to {_MOST_SITES}")
         self = cls.__new__(cls)
@@ -135,7 +135,7 @@ class Polynomial(Placement):
         except (TypeError, ValueError, LookupError):
             raise InputError(f"term {number} must be a cost followed by pairs of a facility and a site") from None
         cost = inf if cost is None else cost
-        if not isinstance(cost, Real) or not (abs(cost) <= LARGEST_COST or cost == inf):
+        if not isinstance(cost, Real) or not (-LARGEST_COST <= cast(float, cost) <= LARGEST_COST or cost == inf):
             raise InputError(f"the cost of term {number} must be a number within ±{LARGEST_COST:g}, or inf")
         if not 1 <= len(choices) <= self._degree:
             raise InputError(f"term {number} has {len(choices)} assignments; a {self.problem} has 1 to {self._degree}")

@@ -1,17 +1,14 @@
 """diaby convert"""
 
 import warnings
-from typing import TYPE_CHECKING
 
 import click
 
 from diaby import files
-from diaby.commands.options import instance_argument, output_options
+from diaby.commands.options import instance_argument, output_options, refuse_clashes
+from diaby.commands.output import Output
 from diaby.core.instance import Instance
 from diaby.core.text import printable
-
-if TYPE_CHECKING:
-    from diaby.commands.options import Output
 
 target_option = click.option(
     "-o",
@@ -23,7 +20,7 @@ target_option = click.option(
 )
 
 
-def save(instance: Instance, target: str, out: "Output") -> None:
+def save(instance: Instance, target: str, out: Output) -> None:
     """Write the instance and say so."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
@@ -38,9 +35,10 @@ def save(instance: Instance, target: str, out: "Output") -> None:
 @instance_argument
 @target_option
 @output_options
-def command(instance: Instance, target: str, out: "Output") -> None:
+def command(instance: Instance, target: str, out: Output) -> None:
     """Write an instance in another format.
 
     The extension of OUT names the format. One that cannot hold every cost is refused.
     """
+    refuse_clashes(target)
     save(instance, target, out)

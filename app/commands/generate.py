@@ -1,39 +1,32 @@
 """diaby generate"""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from diaby import files, registry
 from diaby.commands.convert import save, target_option
-from diaby.commands.options import output_options
+from diaby.commands.options import Command, Decorator, bundle, output_options
+from diaby.commands.output import Output
 from diaby.core.instance import GeneratorOption
 
-if TYPE_CHECKING:
-    from diaby.commands.options import Output
+_PREFIX = "generator_"  # keeps these apart from a command's own options
 
 
-def generator_options(function: Callable[..., Any]) -> Callable[..., Any]:
+def generator_options(command: Command) -> Command:
     """Add the options of every problem's generator, and pass those that were given as `generator`."""
     offered: dict[str, tuple[GeneratorOption, list[str]]] = {}
     for name, problem in registry.problems().items():
         for option in problem.generator_options:
-            offered.setdefault(option.name, (option, []))[1].append(name)
-
-    @wraps(function)
-    def gathered(*arguments: Any, **keywords: Any) -> Any:
-        values = {name: keywords.pop(f"generator_{name}") for name in offered}
-        given = {name: value for name, value in values.items() if value is not None}
-        return function(*arguments, generator=given, **keywords)
-
-    for option, problems in reversed(offered.values()):
-        _as_click_option(option, problems)(gathered)
-    return gathered
+            offered.setdefault(_PREFIX + option.name, (option, []))[1].append(name)
+    return bundle("generator", _given, {key: _as_click_option(*each) for key, each in offered.items()})(command)
 
 
-def _as_click_option(option: GeneratorOption, problems: list[str]) -> Callable[[Any], Any]:
+def _given(**values: Any) -> dict[str, Any]:
+    return {key.removeprefix(_PREFIX): value for key, value in values.items() if value is not None}
+
+
+def _as_click_option(option: GeneratorOption, problems: list[str]) -> Decorator:
     flag, shown = option.name.replace("_", "-"), option.default
     kind: dict[str, Any] = {"type": click.Choice(option.choices) if option.choices else str}
     if isinstance(option.default, bool):
@@ -41,7 +34,7 @@ def _as_click_option(option: GeneratorOption, problems: list[str]) -> Callable[[
     elif isinstance(option.default, tuple):
         shown, kind = "{:g} {:g}".format(*option.default), {"type": (float, float), "metavar": "LOW HIGH"}
     help_text = f"{option.help} For {', '.join(problems)}.  [default: {shown}]"
-    return click.option(f"--{flag}", f"generator_{option.name}", default=None, help=help_text, **kind)
+    return click.option(f"--{flag}", _PREFIX + option.name, default=None, help=help_text, **kind)
 
 
 @click.command("generate")
@@ -51,6 +44,6 @@ def _as_click_option(option: GeneratorOption, problems: list[str]) -> Callable[[
 @target_option
 @generator_options
 @output_options
-def command(problem: str, size: int, seed: int, target: str, generator: dict[str, Any], out: "Output") -> None:
+def command(problem: str, size: int, seed: int, target: str, generator: dict[str, Any], out: Output) -> None:
     """Write a random instance."""
     save(files.generate(problem, size, seed, **generator), target, out)

@@ -75,7 +75,8 @@ def name_comments(labels: Labels) -> list[str]:
 
 
 def commented_names(comments: Iterable[str], size: int) -> list[str] | None:
-    found = dict(match.groups() for line in comments if (match := re.fullmatch(r"city\s(\d+)\sis\s(.+)", line.strip())))
+    matches = (re.fullmatch(r"city\s(\d+)\sis\s(.+)", line.strip()) for line in comments)
+    found = {match[1]: match[2] for match in matches if match}
     names = [found.get(str(city), "") for city in range(1, size + 1)]
     return names if all(names) and len(set(names)) == size else None
 

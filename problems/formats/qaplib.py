@@ -40,8 +40,8 @@ class Qaplib(Format):
         values = numbers(body)
         if len(values) not in (2 * size**2, 3 * size**2):
             raise InputError(
-                f"line {body[-1][0] if body else 1}: the file ends after {counted(len(values), 'number')}, but the size "
-                f"{size} calls for {2 * size**2}, or {3 * size**2} with fixed costs"
+                f"line {body[-1][0] if body else 1}: the file ends after {counted(len(values), 'number')}, but "
+                f"the size {size} calls for {2 * size**2}, or {3 * size**2} with fixed costs"
                 + ("; if it is a tour, give --problem tsp" if len(values) in (size**2, 2 * size, 3 * size) else "")
             )
         instance = QAP(*values.reshape(-1, size, size))
@@ -69,11 +69,7 @@ def _split(text: str) -> tuple[int, list[Line]]:
         return 0, []
     (at, (first, *rest)), *body = lines
     size, count = int(first), sum(len(words) for _, words in body)
-    # Some collections put the best known cost, or a bound too, beside the size.
-    if len(rest) <= 2 and (not rest or count in (2 * size**2, 3 * size**2)):
+    # Some collections put the best known cost, and perhaps a bound, beside the size.
+    if not rest or (len(rest) <= 2 and count in (2 * size**2, 3 * size**2)):
         return size, body
-    return (
-        (size, [(at, rest), *body])
-        if count + len(rest) in (2 * size**2, 3 * size**2) and count <= len(rest)
-        else (0, [])
-    )
+    return (0, []) if body else (size, [(at, rest)])

@@ -49,7 +49,7 @@ def test_library_solutions(data):
         verdict = verify_solution(files.read(source), path)
         assert verdict.objective == optima.get(source, verdict.objective), name
         assert verdict.valid == (name != "kra32")
-        notes |= {name: note for note in verdict.notes}
+        notes |= {name: verdict.notes[0]} if verdict.notes else {}
     traps = {
         "kra30a": "inverse",
         "tho30": "inverse",

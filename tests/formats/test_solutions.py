@@ -14,8 +14,8 @@ TOUR = TSP(
 PLAN = QAP(
     [[0, 1, 0], [0, 0, 10], [100, 0, 0]],
     [[0, 1, 2], [3, 0, 4], [5, 6, 0]],
-    labels="saw mill kiln".split(),
-    site_labels="N E W".split(),
+    labels=["saw", "mill", "kiln"],
+    site_labels=["N", "E", "W"],
 )
 ROOMY = QAP([[0, 1], [2, 0]], PLAN.distance, labels=["-a", "b"])
 

@@ -97,7 +97,9 @@ NAMED_ROADS = {
     "edges with the cost first": "cost,from,to/12,Ash,Bay/30,Ash,Cove/25,Ash,Dale/17,Bay,Cove/41,Bay,Dale/19,Cove,Dale",
     "edges with a second measure": "from,to,distance,lanes/" + EDGES.replace("/", ",2/") + ",2",
     "edges in both directions": EDGES + "/Bay,Ash,12/Cove,Ash,30/Dale,Ash,25/Cove,Bay,17/Dale,Bay,41/Dale,Cove,19",
-    "edges named at the side": "1,2,12,Ash,Bay/1,3,30,Ash,Cove/1,4,25,Ash,Dale/2,3,17,Bay,Cove/2,4,41,Bay,Dale/3,4,19,Cove,Dale",
+    "edges named at the side": (
+        "1,2,12,Ash,Bay/1,3,30,Ash,Cove/1,4,25,Ash,Dale/2,3,17,Bay,Cove/2,4,41,Bay,Dale/3,4,19,Cove,Dale"
+    ),
 }
 
 
@@ -156,6 +158,7 @@ def test_rows_broken_over_lines(read):
         (",0,1/0,0,0/1,3,0/2,3,4/3,0,4", {}),
         ("id,demand,Y,X/1,9,0,0/2,8,0,3/3,7,4,3/4,6,4,0", {}),
         ("x_coord;y_coord/0,0;0,0/3,0;0,0/3,0;4,0/0,0;4,0", {}),
+        ("id,x,y,start,end/1,0,0,1,2/2,3,0,2,3/3,3,4,3,1/4,0,4,1,3", {}),
         ("Old Mill 0 0/Bay 3 0/Cove 3 4/Dale 0 4", {}),
         ("1 0 0 5/2 3 0 6/3 3 4 7/4 0 4 8", {"layout": "xy", "columns": [2, 3]}),
     ],
@@ -202,7 +205,7 @@ def test_latitude_and_longitude(read, text, options):
         ("5/" + FULL, "size 5"),
         ("0;1.234/850;0", "--decimal point"),
         ("0;1,5;2,5/1.5;0;3/2;3;0", "row 2, column 1.*decimal comma"),
-        ("0/12,0/30,17,0/25,41,19,0/8,9", "row 5|rows 1 to 5"),
+        ("0/12,0/30,17,0/25,41,19,0/8,9", "row 5"),
         ("0/12,0/30,17,0/25,41,19,0/8", "row 5"),
         ("0/12,0/30,17,6/25,41,19,0", "diagonal"),
         (",Ash,Bay,Cove,Dale/Ash,0/Bay,12,0/Cove,30,17,0", "header has 4 names"),

@@ -4,7 +4,8 @@ Once the text is decoded, reading goes in steps, and each step refuses rather th
 
 1. `cells` and `workbook` split the file into rows of cells.
 2. `find` picks the tables out from among titles, comments and footers.
-3. `shapes` decides what they hold, and hands each to `matrix`, `points` or `edges`.
+3. `shapes` decides what they hold, and hands each to `matrix`, `points`, `edges` or `legs`. Two or three
+   tables are a QAP, and `stacked` tells which is which.
 4. `numbers` reads the cells that those ask for, all with one decimal mark.
 """
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from statistics import median_high, median_low
 
 from diaby.core.errors import InputError
 from diaby.core.text import counted, quoted
@@ -15,9 +16,9 @@ _HEADINGS = {
     "x": "x xcoord xcoordinate coordx xpos posx easting",
     "y": "y ycoord ycoordinate coordy ypos posy northing",
     "z": "z zcoord zcoordinate coordz zpos posz",
-    "from": "from source src origin origem origen origine start departure tail von desde de",
+    "from": "from source src origin origem origen origine start departure tail von desde",
     "to": "to target dst dest destination destino destinazione end arrival head nach hasta vers",
-    "leg": "leg day period stage step position t tag dia jour",
+    "leg": "leg day period stage step position tag dia jour",
     "cost": "cost costs distance dist weight length price fare km miles flow distancia custo costo kosten entfernung",
     "name": "name names city town label place location stop nome nombre nom ciudad cidade ville stadt ort",
 }
@@ -61,8 +62,9 @@ class Listing:
         """The columns that --columns names, if it was given."""
         if "columns" not in self.table.options:
             return []
-        known = {str(at + 1): at for at in self.columns} | {
-            key(text): at for at, text in enumerate(self.headings) if at in self.columns and whole(text) is None
+        known = {str(at + 1): at for at in self.columns}
+        known |= {
+            key(self.headings[at]): at for at in self.columns if self.headings and whole(self.headings[at]) is None
         }
         wanted = self.table.options["columns"].split(",")
         for name in wanted:
@@ -76,15 +78,13 @@ class Listing:
 
     def check_rows(self, used: list[int]) -> None:
         """Refuse a row whose cells have slipped, as they do when one is lost, or a delimiter falls inside one."""
-        rows = self.table.rows
-        usual = sorted(len(row.texts) for row in rows)[(len(rows) - 1) // 2]
-        for row in rows:
-            is_over = "n" in row.kinds[usual:] or (len(row.kinds) > usual and row.kinds[max(used)] != "n")
-            is_under = len(row.texts) < usual and self.table.kinds[len(row.texts) : usual].count("n")
-            if len(row.texts) <= max(used) or is_over or is_under:
-                raise InputError(
-                    f"row {row.line} has {counted(len(row.texts), 'cell')}, but the list needs {max(usual, max(used) + 1)}"
-                )
+        usual = median_low(len(row.texts) for row in self.table.rows)
+        last = max(*self.columns, *used)
+        for row in self.table.rows:
+            is_over = "n" in row.kinds[usual:] or row.kinds[last + 1 : last + 2] == "n"
+            is_under = len(row.texts) <= max(used) or "n" in self.table.kinds[len(row.texts) : usual]
+            if is_over or is_under:
+                raise InputError(f"row {row.line} has {counted(len(row.filled), 'value')}, unlike the rest of the list")
         self.table.check_whole()
 
 
@@ -103,7 +103,7 @@ def listing(table: Table) -> Listing:
 
 
 def _has_numeric_header(table: Table) -> bool:
-    """Data frames number their columns from 0, and headings such as `x, 2024` hold a number."""
+    """Data frames number their columns from 0."""
     first, rest = table.rows[0], table.rows[1:]
     if not rest or len(first.filled) not in (2, 3) or first.filled[0] != "0" or not counts(first.filled):
         return False
@@ -117,7 +117,7 @@ def _has_numeric_header(table: Table) -> bool:
 def _headings(table: Table) -> list[str]:
     """The nearest row above with a heading for each column. A comment counts only if it names known columns."""
     width = len(table.kinds)
-    usual = sorted(len(row.kinds) for row in table.rows)[len(table.rows) // 2]
+    usual = median_high(len(row.kinds) for row in table.rows)
     nearest = next((row for row in reversed(table.above) if not row.is_comment), None)
     fitting = [
         (row, texts)

@@ -27,7 +27,8 @@ def read_costs(cells: Sequence[Cell], table: Table, role: Role) -> Array:
         values[[cell.text.lower() in INFINITE for cell in cells]] = inf
     if role == "tour" and "missing" not in table.options and set(values[values < 0]) == {-1}:
         raise InputError(
-            f"{cells[values.argmin()].place}: -1 could be a cost or a missing arc; give --missing -1 or --missing none"
+            f"{cells[int(values.argmin())].place}: -1 could be a cost or a missing arc; "
+            "give --missing -1 or --missing none"
         )
     return values
 

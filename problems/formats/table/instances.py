@@ -10,7 +10,7 @@ from diaby.core.instance import Instance
 from diaby.core.text import counted, quoted
 from diaby.problems.formats import _zip
 from diaby.problems.formats._plain import cities
-from diaby.problems.formats.table import edges, stacked, workbook
+from diaby.problems.formats.table import edges, legs, stacked, workbook
 from diaby.problems.formats.table.cells import split
 from diaby.problems.formats.table.find import Table, find
 from diaby.problems.formats.table.grid import Grid, Role
@@ -88,7 +88,7 @@ def _tour(tables: list[Table], problem: str | None) -> Instance:
             instance = TSP(grid.values, labels=grid.names)
             instance.reading = grid.how
         else:
-            instance = edges.read_legs(found.listing) if found.kind == "legs" else read_points(found.listing)
+            instance = legs.read_legs(found.listing) if found.kind == "legs" else read_points(found.listing)
     said = [cities(instance.size), instance.reading or ""]
     if table.sheet:
         said.append(f"sheet {quoted(table.sheet)}")

@@ -168,7 +168,7 @@ def _strip_right_margin(parts: Parts, width: int, kinds: str) -> None:
 def _header(table: Table, lead: int, names: list[str] | None) -> list[str] | None:
     """The names of the columns, from the nearest row above that has enough of them."""
     n = len(table.rows)
-    for row in sorted(reversed(table.above[-3:]), key=lambda row: row.is_comment):
+    for row in sorted(table.above[-3:], key=lambda row: (row.is_comment, -row.line)):
         texts = row.texts[: len(row.kinds)]
         if table.delimiter == " ":
             found = _spaced_names(row, names, n)

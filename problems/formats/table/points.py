@@ -13,60 +13,46 @@ from diaby.problems.formats.table.grid import as_labels
 from diaby.problems.formats.table.numbers import counts, read_numbers, spelling, whole
 from diaby.problems.tsp import TSP
 
-LAYOUTS = ("xy", "latlon", "lonlat")
+_DEGREES = ("latlon", "lonlat")
 
 
 def headed_axes(found: Listing) -> list[int]:
     """The columns that the headings call latitude and longitude, or x, y and perhaps z."""
-    plain = found.pair("x", "y")
-    is_plain = found.table.options.get("layout") == "xy"
-    return (
-        (not is_plain and found.pair("lat", "lon"))
-        or (plain and plain + found.headed("z")[:1])
-        or found.pair("lon", "lat")
-    )
+    degrees, plain = found.pair("lat", "lon"), found.pair("x", "y")
+    plain += found.headed("z")[:1] if plain else []
+    return plain or degrees[::-1] if found.table.options.get("layout") == "xy" else degrees or plain
 
 
 def read_points(found: Listing) -> TSP:
     table, layout = found.table, found.table.options.get("layout")
     headed = headed_axes(found)
-    axes = (
-        found.chosen(2, 3)
-        or (sorted(headed) if layout in LAYOUTS[1:] and not found.pair("lat", "lon") else headed)
-        or _unheaded_axes(found)
-    )
+    axes = found.chosen(2, 3) or (sorted(headed) if layout in _DEGREES else headed) or _unheaded_axes(found)
     if layout != "xy" and sorted(axes) == sorted(found.pair("lat", "lon")):
         axes, layout = found.pair("lat", "lon"), "latlon"
+    elif layout in _DEGREES:
+        axes = axes[:2] if layout == "latlon" else axes[1::-1]
     found.check_rows(axes)
     table.check_size(len(table.rows))
-    cells = [row.cell(at) for row in table.rows for at in axes]
-    options = (
-        {"decimal": "point", **table.options}
-        if layout in LAYOUTS[1:] and not any("," in cell.text for cell in cells)
-        else table.options
-    )
+    cells, options = [row.cell(at) for row in table.rows for at in axes], table.options
+    if layout in _DEGREES:  # which never reach a thousand, so any mark is a decimal one
+        options = {"decimal": "comma" if any("," in cell.text for cell in cells) else "point", **options}
     points = read_numbers(cells, options, table.delimiter, None).reshape(-1, len(axes))
-    column = _name_column(found, axes)
-    labels = None if column is None else as_labels(table.texts(column))
     if layout is None and not set(axes) <= set(headed) and _may_be_degrees(found, points, axes):
         raise InputError(
             f"{table.span} could be latitudes and longitudes, or plain coordinates; "
             "give --layout latlon, --layout lonlat or --layout xy"
         )
-    if layout in LAYOUTS[1:]:
-        points, axes = (points[:, 1::-1], axes[1::-1]) if layout == "lonlat" else (points[:, :2], axes[:2])
-        for row, axis in np.argwhere(np.abs(points) > (90, 360)):
-            cell = table.rows[row].cell(axes[axis])
-            raise InputError(f"{cell.place}: {quoted(cell.text)} is not a {('latitude', 'longitude')[axis]}")
-        instance, how = (
-            TSP._between(points, _metrics.great_circle, _metrics.as_map(points), labels),
-            "great-circle km from latitude and longitude",
-        )
+    column = _name_column(found, axes)
+    labels = None if column is None else as_labels(table.texts(column))
+    if layout in _DEGREES:
+        for at in np.flatnonzero(np.abs(points) > (90, 360)):
+            raise InputError(f"{cells[at].place}: {quoted(cells[at].text)} is no {('latitude', 'longitude')[at % 2]}")
+        instance = TSP._between(points, _metrics.great_circle, _metrics.as_map(points), labels)
     else:
-        instance, how = (
-            TSP._between(points, _metrics.euclidean, points[:, :2], labels),
-            "Euclidean distances from coordinates",
-        )
+        instance = TSP._between(points, _metrics.euclidean, points[:, :2], labels)
+    how = (
+        "great-circle km from latitude and longitude" if layout in _DEGREES else "Euclidean distances from coordinates"
+    )
     instance.reading = f"{how} in columns {' and '.join(map(found.title, axes))}"
     instance.reading += f", names from column {found.title(column)}" if labels and column is not None else ""
     return instance

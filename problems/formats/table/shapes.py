@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from diaby.core.errors import InputError
 from diaby.core.text import quoted
-from diaby.problems.formats.table import edges, points
+from diaby.problems.formats.table import edges, legs, points
 from diaby.problems.formats.table.columns import Listing, listing
 from diaby.problems.formats.table.find import Table
 from diaby.problems.formats.table.margins import keys
@@ -85,11 +85,11 @@ def _kind(found: Listing, is_square: bool) -> _Kind | None:
     row_names = {name for at in found.wordy[:1] for name in keys(table.texts(at)) if name}
     if len(row_names & set(keys(found.headings))) > 1 and table.width > 1:
         return None
-    if not is_square and edges.has_legs(found):
+    if not is_square and legs.has_legs(found):
         return "legs"
     if "columns" in table.options:
         return "edges" if len(found.chosen(2, 3)) == 3 else "points"
-    if found.pair("from", "to") and len(found.headed("lat")) != 1:
+    if found.pair("from", "to") and 1 not in (len(found.headed("lat")), len(found.headed("x"))):
         return "edges"
     if points.headed_axes(found):
         return "points"

@@ -22,9 +22,9 @@ def stackings(views: list[list[Table]], is_asked: bool) -> Iterator[list[Table]]
         tables = [table for table in view if len(table.rows) > 1]
         if len(tables) < 2 and (is_asked or any(titled_role(table) == "flow" for table in view)):
             tables = view  # there may be only one facility
-        if len(tables) in (2, 3) and all(table.is_squarish for table in tables[:2]):
-            if is_asked or "flow" in map(titled_role, tables) or _are_matrices(tables[:2]):
-                yield tables
+        fits = len(tables) in (2, 3) and all(table.is_squarish for table in tables[:2])
+        if fits and (is_asked or "flow" in map(titled_role, tables) or _are_matrices(tables[:2])):
+            yield tables
 
 
 def by_role(tables: list[Table], is_asked: bool) -> tuple[Table, Table, Table | None]:

@@ -28,8 +28,10 @@ def written(instance: Instance, delimiter: str) -> bytes:
         raise InputError(f"a {instance.problem}")
     rows, text = _rows(instance), io.StringIO()
     looks_commented = any(cell.startswith(("#", "%", "//")) for row in rows for cell in row[:1])
-    quoting = csv.QUOTE_ALL if looks_commented else csv.QUOTE_MINIMAL
-    csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+    writer = csv.writer(
+        text, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL if looks_commented else csv.QUOTE_MINIMAL
+    )
+    writer.writerows(rows)
     for comment in ("", AS_WRITTEN + "\n"):
         # Without a byte-order mark, Excel takes the file for a legacy code page.
         content = (comment + text.getvalue()).encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
