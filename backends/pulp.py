@@ -49,11 +49,11 @@ class Pulp(Backend):
         if not verdict.startswith(("Optimal", "Stopped")):
             raise SolverError(f"CBC failed: {verdict}")
         values, bound = np.array([column.varValue for column in x], float), None
-        if lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
+        if verdict.startswith("Optimal -"):  # and not "Optimal (within gap tolerance)"
+            bound = model.cost @ values + model.offset
+        elif lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
             bound = float(lower_bound[1])
             bound -= max(5e-4, 5e-6 * abs(bound))  # the log rounds it, to three decimals or six digits
-        elif verdict.startswith("Optimal -"):
-            bound = model.cost @ values + model.offset
         if verdict.startswith("Optimal"):
             return Outcome("optimal", values, duals, bound=bound)
         return Outcome("limit", values, duals, bound=None if linear else _cbc.bound_at_limit(model, bound))
