@@ -49,7 +49,8 @@ class Pulp(Backend):
         if not verdict.startswith(("Optimal", "Stopped")):
             raise SolverError(f"CBC failed: {verdict}")
         values, bound = np.array([column.varValue for column in x], float), None
-        if verdict.startswith("Optimal -"):  # and not "Optimal (within gap tolerance)"
+        # A newer CBC says "Optimal (within gap tolerance)" even when no gap is left.
+        if verdict.startswith("Optimal -") or re.search(r"^Gap:\s+0$", log, re.MULTILINE):
             bound = model.cost @ values + model.offset
         elif lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
             bound = float(lower_bound[1])
