@@ -118,7 +118,9 @@ def test_content_outranks_the_extension(tmp_path, read, extension):
 
 
 @pytest.mark.parametrize(
-    "path", [path for path in sorted(EXAMPLES.glob("*.*")) if path.suffix not in (".md", ".py")], ids=lambda path: path.name
+    "path",
+    [path for path in sorted(EXAMPLES.glob("*.*")) if path.suffix not in (".md", ".py")],
+    ids=lambda path: path.name,
 )
 def test_examples(path):
     instance = files.read(path)

@@ -39,6 +39,8 @@ UNNAMED_ROADS = {
     "tabs and spaces": "0\t12 30\t25/12  0\t17 41/30\t17 0 19/25 41\t19\t0",
     "tabs for alignment": "0\t\t12\t30\t25/12\t0\t\t17\t41/30\t17\t0\t19/25\t41\t19\t\t\t0",
     "nested lists": "d = [[0, 12, 30, 25],/ [12, 0, 17, 41],/ [30, 17, 0, 19],/ [25, 41, 19, 0]]",
+    "closing semicolons": "[" + FULL.replace(",", " ").replace("/", ";/") + "];",
+    "whole lines in quotes": '"' + FULL.replace("/", '"/"') + '"',
     "nested lists on a line": str(ROADS),
     "numbered both ways": ",1,2,3,4/" + prefixed("1234", FULL),
     "numbered with a corner": "km,1,2,3,4/" + prefixed("1234", FULL),
@@ -144,6 +146,11 @@ def test_costs_are_as_written(read, text, options, matrix):
     assert read(lines(text), **options).matrix.tolist() == matrix
 
 
+def test_numbered_names_in_aligned_text(read):
+    tour = read("Stop 1 Stop 2 Stop 3\nStop 1 0 3 4\nStop 2 3 0 6\nStop 3 4 6 0")
+    assert (tour.matrix[0].tolist(), tour.labels) == ([0, 3, 4], ("Stop 1", "Stop 2", "Stop 3"))
+
+
 def test_rows_broken_over_lines(read):
     cost = np.arange(1, 50).reshape(7, 7) * (1 - np.eye(7, dtype=int))
     text = "\n".join(" ".join(map(str, part)) for row in cost for part in (row[:5], row[5:]))
@@ -159,6 +166,7 @@ def test_rows_broken_over_lines(read):
         ("id,demand,Y,X/1,9,0,0/2,8,0,3/3,7,4,3/4,6,4,0", {}),
         ("x_coord;y_coord/0,0;0,0/3,0;0,0/3,0;4,0/0,0;4,0", {}),
         ("id,x,y,start,end/1,0,0,1,2/2,3,0,2,3/3,3,4,3,1/4,0,4,1,3", {}),
+        ("4 2/0 0/3 0/3 4/0 4", {}),
         ("Old Mill 0 0/Bay 3 0/Cove 3 4/Dale 0 4", {}),
         ("1 0 0 5/2 3 0 6/3 3 4 7/4 0 4 8", {"layout": "xy", "columns": [2, 3]}),
     ],
@@ -203,6 +211,9 @@ def test_latitude_and_longitude(read, text, options):
         (FULL.replace("17,41", "17 km,41 mi"), "unit"),
         (FULL.replace("17,41", "17,-1"), "--missing -1 or --missing none"),
         ("5/" + FULL, "size 5"),
+        (FULL.partition("/")[2], "3 rows of 4 numbers"),
+        (FULL.replace("30,17,0,19", "30,0,19,"), "row 3, column 2.*slipped"),
+        ("0,12,30,25/,,0,19/,,,0", "row"),
         ("0;1.234/850;0", "--decimal point"),
         ("0;1,5;2,5/1.5;0;3/2;3;0", "row 2, column 1.*decimal comma"),
         ("0/12,0/30,17,0/25,41,19,0/8,9", "row 5"),
@@ -221,6 +232,8 @@ def test_latitude_and_longitude(read, text, options):
         ("name,x,y/Ash,1,2/Bay,3,4/Cove,5,9/Dale,7", "row 5"),
         ("name,x,y/Ash,1,2/Bay,3,4/Dale,,/Cove,5,9/Elm,7,7", "row 4"),
         ("name,x,y/Ash,1,2/Bay,3,5,4/Cove,5,9/Elm,7,7", "row 3"),
+        ("Town,Population,Area/Ash,500,20/Bay,700,30/Cove,100,4", "--layout"),
+        ("37.77,-122.41/40.71,-74.01/34.05,-118.24", "--layout latlon"),
         ("5/x y/1 2/3 4/5 9/7 7", "size 5"),
         ("4 7/1 2 12/1 3 30/1 4 25/2 3 17/2 4 41/3 4 19", "7 edges"),
         (EDGES + "/Bay,Ash,12", "--layout edges"),

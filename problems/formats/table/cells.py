@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from diaby.core.errors import InputError
 from diaby.core.text import spreadsheet_plain
-from diaby.problems.formats.table.numbers import ABSENT, Cell, rough
+from diaby.problems.formats.table.numbers import ABSENT, Cell, counts, rough
 
 MOST_CELLS = 5_000_000
 
@@ -73,9 +73,7 @@ def check_cells(count: int) -> None:
 def split(text: str) -> tuple[list[Row], str]:
     """The rows of a text, and the delimiter that parts their cells."""
     check_cells(max(map(text.count, ("\n", *_DELIMITERS[:-1]))))
-    if re.match(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[{(]\s*[\[{(]?\s*[-\d]", text):  # a program's nested lists
-        text = re.sub(r"^\s*\w+\s*=|[\w.]*array|[\[{(]|[\]})];?", "", re.sub(r"[\]})],?[ \t]*(?=[\[{(])", "\n", text))
-    lines = ["" if _RULE.fullmatch(line) else line for line in text.split("\n")]
+    lines = ["" if _RULE.fullmatch(line) else line for line in _undressed(text).split("\n")]
     comments = {at: line[match.end() :] for at, line in enumerate(lines, 1) if (match := _COMMENT.match(line))}
     lines = ["" if at in comments else line for at, line in enumerate(lines, 1)]
     delimiter = _delimiter([line[:2000] for line in lines if re.search("[0-9]", line)][:200])
@@ -85,6 +83,18 @@ def split(text: str) -> tuple[list[Row], str]:
     rows += [Row(at, _cells(line, delimiter), line, is_comment=True) for at, line in comments.items()]
     rows = [row for row in rows if row.is_comment or row.line not in comments]
     return sorted(rows, key=lambda row: row.line), delimiter
+
+
+def _undressed(text: str) -> str:
+    """The text without what programs put around rows: brackets, a closing semicolon, or quotes around whole lines."""
+    if re.match(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[{(]\s*[\[{(]?\s*[-\d]", text):
+        text = re.sub(r"[\]})],?[ \t]*(?=[\[{(])", "\n", text)
+        text = re.sub(r"^\s*\w+\s*=|\b(?:\w+\.)?array|[\[\]{}()]", "", text)
+    if not re.search(r";(?!\s*$)|^[^\s,]*;", text, re.MULTILINE):
+        text = text.replace(";", "")
+    if all(re.fullmatch(r'(?:"(?:[^"]|"")*")?', line) for line in text.split("\n")):
+        text = "\n".join(line[1:-1].replace('""', '"') for line in text.split("\n"))
+    return text
 
 
 @lru_cache(2**16)
@@ -127,7 +137,8 @@ def _delimited(lines: list[str], delimiter: str) -> Iterable[Row]:
 def _spaced(lines: list[str]) -> Iterator[Row]:
     """Rows parted by spaces. Words with one space between them are one name, unless rows begin with two names."""
     check_cells(sum(len(line.split()) for line in lines))
-    rows = [Row(at, _cells(re.sub(r"\s#\s.*", "", line), " "), line) for at, line in enumerate(lines, 1)]
+    lines = _with_numbered_names_quoted([re.sub(r"\s#\s.*", "", line) for line in lines])
+    rows = [Row(at, _cells(line, " "), line) for at, line in enumerate(lines, 1)]
     numeric = [row for row in rows if "n" in row.kinds]
     names = 2 if sum(len(row.words) >= 2 for row in numeric) > 0.8 * len(numeric) else 1
     for row in rows:
@@ -138,6 +149,14 @@ def _spaced(lines: list[str]) -> Iterator[Row]:
                 joins = gap == " " and row.kinds[at - 1 : at + 1] == "ww"
                 texts += [f"{texts.pop()} {row.texts[at]}" if joins else row.texts[at]]
         yield Row(row.line, texts, row.raw)
+
+
+def _with_numbered_names_quoted(lines: list[str]) -> list[str]:
+    """Rows that begin `City 1`, `City 2` and so on have a name there, and not a word and a number."""
+    starts = [match for line in lines if (match := re.match(r"\s*([^\W\d_]+) ([0-9]+):?\s+[-+.0-9]", line))]
+    if len(starts) < 2 or len({start[1] for start in starts}) > 1 or not counts([start[2] for start in starts]):
+        return lines
+    return [re.sub(rf"(?<!\S)({starts[0][1]} [0-9]+):?(?!\S)", r'"\1"', line) for line in lines]
 
 
 def _is_padded(rows: list[Row]) -> bool:

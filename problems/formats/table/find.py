@@ -16,7 +16,7 @@ from diaby.problems.formats.table.numbers import Cell, whole
 TOTAL = re.compile(
     r"(?:(?:grand|row|column|sub) ?)?(?:totals?|sum|summe|suma|somme|totale|gesamt|average|mean)\b", re.I
 )
-_END = re.compile(r"eof|end\b.*|fin|ende", re.I)
+_END = re.compile(r"-1|eof|end\b.*|fin|ende", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +162,9 @@ def _without_remarks(run: list[Row], known: set[str]) -> list[Row]:
         is_apart = abs(row.line - near[0].line) > 1 == abs(near[0].line - near[1].line)
         is_sentence = len(row.words) > 1 and names_recur and all(seen[word] == 1 for word in row.words)
         is_title = is_apart and (len(row.filled) != len(near[0].filled) == len(near[1].filled) or is_sentence)
-        is_stranger = bool(row.words) and key(row.words[0]) not in known
+        is_stranger = (
+            bool(row.words) and key(row.words[0]) not in known and not (names_recur and seen[row.words[0]] > 1)
+        )
         return _is_total(row, middle) or (is_stranger and (is_title or _is_prose(row, near, middle)))
 
     while stop - start > 2 and is_remark(run[start], run[start + 1 : start + 4]):
@@ -182,7 +184,7 @@ def _is_total(row: Row, middle: Row) -> bool:
 
 def _is_prose(row: Row, near: list[Row], middle: Row) -> bool:
     """Whether a row at a table's edge is words about it, such as `Best: 80`: unlike the rest, and poor in numbers."""
-    has_colon, usually_has = (bool(re.search("[:=]", " ".join(each.words))) for each in (row, middle))
+    has_colon, usually_has = (bool(re.search(r"[\w)] ?[:=]", " ".join(each.words))) for each in (row, middle))
     if has_colon and not usually_has and row.kinds != middle.kinds:
         return True
     most_words, fewest_entries = max(len(each.words) for each in near), min(each.entries for each in near)
@@ -197,6 +199,8 @@ def _starts_with_size(body: list[Row]) -> bool:
     """Whether the first row is a size, perhaps with a count of edges, rather than the tip of a triangle."""
     first, rest = body[0], body[1:]
     is_pair = first.kinds == "nn" and len(first.texts) == 2 and all(len(row.filled) > 2 for row in rest[:2])
+    if first.filled == [str(len(rest)), "2"] and len(rest) > 2:  # so many points, in two dimensions
+        return True
     if not (first.kinds == "n" or is_pair) or not all(map(whole, first.filled)):
         return False
     is_triangle = all(row.entries == first.entries + step for step, row in enumerate(body))

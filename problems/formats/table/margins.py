@@ -71,7 +71,7 @@ def parted(table: Table, shape: tuple[int, int] | None = None) -> Parts:
 
 def _lead(table: Table) -> int:
     """How many columns come before the entries: names, perhaps with a numbering, or else an empty margin."""
-    if names := re.match("[_w-]*n?[_w]*w(?=.*[n-])", table.kinds):
+    if names := re.match("[_w-]*n?[_w]*w(?=.*[n-])", table.kinds[:50]):
         return names.end()
     return 0 if len(table.kinds) == len(table.rows) else len(table.kinds) - len(table.kinds.lstrip("_"))
 
@@ -131,13 +131,11 @@ def _has_index(table: Table, body: Body, shape: tuple[int, int] | None, is_heade
         return False
     if is_headed:
         return width > n or (set(keys(side)) <= set(keys(table.above[-1].filled if table.above else ())) and n > 1)
-    if n < 2 or None in map(whole, side) or has_filler_diagonal(body):
+    if n < 2 or not counts(side) or has_filler_diagonal(body):
         return False
     if width > n:
-        is_full = min(map(len, body[:-1])) > n
-        is_evident = has_filler_diagonal(body, shift=1)
-        return (is_evident and is_full) or (counts(side) and (is_evident or (n > 3 and _has_text_header(table))))
-    return counts(side) and extent(body[0]) == 1 and _is_far([cell.text for row in body for cell in row[1:]], n)
+        return has_filler_diagonal(body, shift=1) or (n > 3 and _has_text_header(table))
+    return extent(body[0]) == 1 and _is_far([cell.text for row in body for cell in row[1:]], n)
 
 
 def _strip_closing_names(body: Body, names: list[str] | None) -> list[str] | None:
@@ -190,7 +188,7 @@ def _spaced_names(row: Row, names: list[str] | None, n: int) -> list[str]:
         if found:
             has_corner = len(row.texts) == n + 1 and key(row.texts[0]) not in keys(names)
             return row.texts[has_corner:]
-    wide = [tidy(text) for text in re.split(r"\s{2,}|\t", row.raw.strip())]
+    wide = [tidy(text.strip('"')) for text in re.split(r"\s{2,}|\t", row.raw.strip())]
     is_sentence = len(wide) == 1 and len({text[:1].islower() for text in row.texts}) > 1
     fitting = (texts for texts in (wide, row.texts) if len(texts) in (n, n + 1) and not is_sentence)
     return next((texts[-n:] if names else texts for texts in fitting), [])

@@ -8,7 +8,7 @@ import numpy as np
 
 from diaby.core.errors import InputError
 from diaby.core.indexing import Array
-from diaby.core.text import counted
+from diaby.core.text import counted, quoted
 from diaby.problems._checks import matching
 from diaby.problems.formats._plain import missing_arcs, symmetry
 from diaby.problems.formats.table import triangle
@@ -54,6 +54,8 @@ def square(table: Table) -> Square:
 
 def matrix(found: Square, role: Role) -> Grid:
     n = len(found.cells)
+    if role != "flow" and found.table.options.get("layout") != "matrix":
+        _check_alignment(found.cells)
     paid = ~np.eye(n, dtype=bool)
     if role != "tour":  # here a number on the diagonal counts, and any other filler is zero
         diagonal = [row[at].text for at, row in enumerate(found.cells)]
@@ -142,6 +144,21 @@ def _full(parts: Parts, height: int, width: int) -> Body:
         if filled > width or (filled < width and len(row) < max(length, width) and not may_stop):
             raise InputError(f"row {table.rows[at].line} has {counted(filled, 'value')}, but the matrix needs {width}")
     return [(row + [BLANK] * width)[:width] for row in body]
+
+
+def _check_alignment(cells: Body) -> None:
+    """Blanks can hide that a row has slipped sideways, but the diagonal's filler slips with it."""
+    diagonal = [row[at].text for at, row in enumerate(cells)]
+    filler = mode(diagonal)
+    if len(cells) < 4 or not filler or diagonal.count(filler) < 0.7 * len(cells):
+        return
+    for at, row in enumerate(cells):
+        beside = [cell for cell in row[max(at - 1, 0) : at + 2] if cell.text == filler]
+        if beside and diagonal[at] != filler and not all(cell.text for cell in row):
+            raise InputError(
+                f"{beside[0].place}: the diagonal's {quoted(filler)} is a column off, so the row may have slipped; "
+                "if it is right, give --layout matrix"
+            )
 
 
 def _given_side(found: Square, values: Array, role: Role) -> str | None:

@@ -65,15 +65,20 @@ def is_numbering(texts: list[str]) -> bool:
 
 
 def _unheaded_axes(found: Listing) -> list[int]:
-    table, numeric = found.table, found.numeric
-    if len(numeric) == 3 and (is_numbering(table.texts(numeric[0])) or numeric[1] > numeric[0] + 1):
-        return numeric[1:]
-    if len(numeric) == 2 and not (counts(table.texts(numeric[0])) and numeric[1] > numeric[0] + 1):
-        return numeric
-    raise InputError(
-        f"{table.span}: {len(table.rows)} rows of {len(numeric)} numbers are not a square matrix, and it is not clear "
-        "which columns would be coordinates or edges; give --layout and --columns"
-    )
+    """The only two columns of numbers, beside any that numbers the points."""
+    table, axes = found.table, found.numeric
+    is_apart = len(axes) > 1 and axes[1] > axes[0] + 1
+    if len(axes) == 3 and (is_apart or is_numbering(table.texts(axes[0]))):
+        axes = axes[1:]
+    is_spoilt = any(not re.search(r"[^\W\d]", "".join(table.texts(at))) for at in found.wordy)
+    headings = [found.headings[at] for at in axes] if found.headings and "layout" not in table.options else [""]
+    is_other = all(re.search(r"[^\W\d]{4}", text) and not re.search("(?i)ord|pos|axis", text) for text in headings)
+    if len(axes) != 2 or (is_apart and counts(table.texts(axes[0]))) or is_spoilt or is_other:
+        raise InputError(
+            f"{table.span} are not a square matrix, and it is not clear which columns would be coordinates or edges; "
+            "give --layout and --columns"
+        )
+    return axes
 
 
 def _name_column(found: Listing, axes: list[int]) -> int | None:
@@ -96,4 +101,6 @@ def _may_be_degrees(found: Listing, points: Array, axes: list[int]) -> bool:
     has_places = sum(bool(re.fullmatch(r"\D{3,}", name)) for name in names) > len(table.rows) / 2
     is_fine = (np.round(points, 1) != points).mean() > 0.5
     is_clustered = (np.abs(points).min(0) > 2 * np.ptp(points, axis=0)).any() and (np.round(points, 2) != points).any()
-    return is_said or has_degree_signs or bool(is_fine and sizes.max() > 1 and (has_places or is_clustered))
+    is_west_or_south = (points < 0).all(0).any()
+    is_likely = is_fine and sizes.max() > 1 and (has_places or is_clustered or is_west_or_south)
+    return bool(is_said or has_degree_signs or is_likely)

@@ -17,13 +17,18 @@ _TITLES = {
 
 def stackings(views: list[list[Table]], is_asked: bool) -> Iterator[list[Table]]:
     """Each way to see the file as two or three matrices: parted by words, by blank rows, or by nothing."""
+    for view in views:
+        is_said = is_asked or "flow" in map(titled_role, view)
+        # A table of one row is a stray remark, unless it is titled or needed: there may be only one facility.
+        tables = [table for table in view if len(table.rows) > 1 or (table.above and titled_role(table))]
+        tables = view if is_asked and len(tables) < 2 else tables
+        if len(tables) in (2, 3) and all(table.is_squarish for table in tables[:2]):
+            is_wide = min(table.width for table in tables[:2]) > 4
+            if is_said or is_wide or _are_matrices(tables[:2]):
+                yield tables
     tall = [table for table in views[0] if len(table.rows) > 1]
-    for view in [*views, *(_cuts(tall[0], smallest=1 if is_asked else 3) if len(tall) == 1 else ())]:
-        tables = [table for table in view if len(table.rows) > 1]
-        if len(tables) < 2 and (is_asked or any(titled_role(table) == "flow" for table in view)):
-            tables = view  # there may be only one facility
-        fits = len(tables) in (2, 3) and all(table.is_squarish for table in tables[:2])
-        if fits and (is_asked or "flow" in map(titled_role, tables) or _are_matrices(tables[:2])):
+    for tables in _cuts(tall[0], smallest=1 if is_asked else 3) if len(tall) == 1 else ():
+        if all(table.is_squarish for table in tables) and (is_asked or _are_matrices(tables[:2])):
             yield tables
 
 
@@ -66,9 +71,7 @@ def _cuts(whole: Table, smallest: int) -> Iterator[list[Table]]:
 
 def _are_matrices(tables: list[Table]) -> bool:
     """Small square tables could also be the halves of a list, unless their names or diagonals tell."""
-    if min(table.width for table in tables) > 4:
-        return True
     try:
-        return all(table.width > 1 and square(table).is_evident for table in tables)
+        return all((square(table).is_evident or table.width > 4) and table.width > 1 for table in tables)
     except InputError:
         return False

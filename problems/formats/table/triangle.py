@@ -46,8 +46,9 @@ def _upper(body: Body) -> Body | None:
     width = max(extents)
     if not all(_is_empty(row[:at]) and (len(row) >= width or not extent(row)) for at, row in enumerate(body)):
         return None
-    if width == n + 1 and has_filler_diagonal(body):  # its last row would hold nothing but the diagonal
-        return [*body, []]
+    if width == n + 1 and extents.count(width) > n / 2:  # its last row would hold nothing but the diagonal
+        is_even = len({row[at].text for at, row in enumerate(body) if at < len(row)}) == 1
+        return [*body, []] if is_even and has_filler_diagonal(body) else None
     return body if width <= n else None
 
 
