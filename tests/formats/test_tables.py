@@ -198,6 +198,7 @@ def test_latitude_and_longitude(read, text, options):
     ("text", "message"),
     [
         ("just words", "no table"),
+        ("12", "one number"),
         ("1/3/2/4/1", "one column"),
         ("0,12,30,25/" + FULL, "5 rows of 4 numbers"),
         (FULL.rpartition("/")[0], "3 rows of 4 numbers"),

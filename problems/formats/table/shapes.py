@@ -69,6 +69,8 @@ def _shape(table: Table, problem: str | None) -> Shape:
         raise
     if layout or found.is_named_twice:
         return found
+    if len(found.cells) == 1 and not found.is_evident and problem != "qap":
+        raise InputError(f"{table.span} holds one number, and no table follows it")
     kind = _kind(listed := listing(table), is_square=True)
     if kind and (points.headed_axes(listed) or listed.pair("from", "to") or "columns" in table.options):
         return Listed(kind, listed)
