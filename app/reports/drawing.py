@@ -41,7 +41,7 @@ _SETTINGS_IN_USE = Lock()  # Matplotlib's settings belong to the whole process
 def canvas(height: float) -> Iterator[Figure]:
     """A figure in our style, whatever the user's own settings. Call `svg` before the block ends."""
     with _SETTINGS_IN_USE, style.context(["default", _STYLE]):
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support", module=__name__)
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support", module="diaby")
         yield Figure((_WIDTH, height), layout="constrained")
 
 

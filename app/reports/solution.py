@@ -1,6 +1,5 @@
 """A solution drawn: a tour through its cities, or facilities on their sites with the heavy flows between them."""
 
-from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -12,10 +11,12 @@ from diaby.core.indexing import Array, blocks
 from diaby.core.instance import Solution
 from diaby.reports import Picture
 from diaby.reports.drawing import BLUE, GREY, INK, RED, canvas, names, svg
+from diaby.reports.labels import beside, name_points
 from diaby.results import BoundResult, Result
 from diaby.summary import number
 
 _MOST_NAMES = 60
+_ARROWHEAD: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 16, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
 _LINES_A_FACILITY = 1.5
 _FAITHFUL_MAP = 0.75  # the share of the distances' spread that two dimensions must hold
 
@@ -33,24 +34,23 @@ def _tour(instance: Any, tour: Solution, cost: str) -> Picture:
     cities, coordinates = names(instance.labels, instance.size), getattr(instance, "coordinates", None)
     on_map = coordinates is not None and np.ptp(coordinates, axis=0).any()
     stops = _fitted(np.asarray(coordinates)[list(tour)]) if on_map else _circle(len(tour))
-    ahead, behind = np.roll(stops, -1, 0), np.roll(stops, 1, 0)
+    ahead = np.roll(stops, -1, 0)
+    where = "at their coordinates" if on_map else "on a circle, in the order of the visits"
     with canvas(_height(stops)) as figure:
         axes = _plane(figure.subplots(), stops)
         axes.fill(*stops.T, fill=False, edgecolor=BLUE, linewidth=1.5)
         axes.scatter(*stops[1:].T, s=min(26, 1500 / len(tour)), color=INK, zorder=3)
         axes.scatter(*stops[0], s=48, marker="s", color=RED, zorder=4)
-        if 1 < len(tour) <= _MOST_NAMES:
-            for start, end, leg in zip(stops, ahead, instance.legs(tour), strict=True):
-                middle, step = (start + end) / 2, _unit(end - start) / 50
-                if np.hypot(*(end - start)) > 0.15:
-                    axes.add_patch(_line(middle - step, middle + step, "-|>", mutation_scale=11, linewidth=0))
-                if not on_map and len(tour) <= _MOST_NAMES / 2:
-                    _label(axes, middle, -middle, f"{leg:.7g}", color=BLUE, fontsize=8)
+        for start, end in zip(stops, ahead, strict=True):
+            if (length := np.hypot(*(end - start))) > 0.2:
+                middle, step = (start + end) / 2, (end - start) / length / 30
+                axes.add_patch(FancyArrowPatch(middle - step, middle + step, color=BLUE, **_ARROWHEAD))
+        if not on_map and 2 < len(tour) <= _MOST_NAMES / 2:
+            where += ", with the cost of each leg"
+            for middle, leg in zip((stops + ahead) / 2, instance.legs(tour), strict=True):
+                beside(axes, middle, -middle, f"{leg:.7g}", color=BLUE, fontsize=8)
         if len(tour) <= _MOST_NAMES:
-            outward = _unit(stops - ahead) + _unit(stops - behind) + _unit(stops) / 10
-            _name_all(axes, stops, outward, [cities[city] for city in tour])
-        where = "at their coordinates" if on_map else "on a circle, in the order of the visits, with each leg's cost"
-        where = where.removesuffix(", with each leg's cost") if len(tour) > _MOST_NAMES / 2 else where
+            name_points(axes, stops, [cities[city] for city in tour], np.linspace(stops, ahead, 40))
         caption = f"It costs {cost}, and starts at {cities[tour[0]]} (the square). The cities stand {where}."
         return Picture("The tour", caption, svg(figure))
 
@@ -61,31 +61,32 @@ def _placement(instance: Any, sites: Solution, cost: str) -> Picture:
     points = _circle(instance.levels) if mapped is None else mapped
     weights = np.triu(np.abs(instance.flow) + np.abs(instance.flow.T) if has_flow else _paid(instance, sites), 1)
     weights[~np.isfinite(weights)] = 0
-    heavy = np.argsort(-weights, None, "stable")[: min(int(_LINES_A_FACILITY * len(sites)), np.count_nonzero(weights))]
+    count = int(np.count_nonzero(weights))
+    heavy = np.argsort(-weights, None, "stable")[: min(int(_LINES_A_FACILITY * len(sites)), count)]
     texts = [f"({name})" for name in names(instance.site_labels, instance.levels)]
     for facility, site in zip(names(instance.labels, instance.size), sites, strict=True):
-        texts[site] = f"{facility}{chr(10) if instance.site_labels else ' '}{texts[site]}"
+        texts[site] = facility + ("\n" if instance.site_labels else " ") + texts[site]
     with canvas(_height(points)) as figure:
         axes = _plane(figure.subplots(), points)
-        for i, j in zip(*np.unravel_index(heavy[::-1], weights.shape), strict=True):
-            share = weights[i, j] / weights.max()
-            look = {"linewidth": 0.5 + 4 * share, "alpha": 0.3 + 0.5 * share, "connectionstyle": "arc3,rad=0.12"}
-            axes.add_patch(_line(points[sites[i]], points[sites[j]], "-", **look))
+        arcs = [_arc(points[sites[i]], points[sites[j]]) for i, j in np.transpose(np.divmod(heavy, len(sites)))]
+        for arc, share in zip(arcs, weights.flat[heavy] / (weights.max() or 1), strict=True):
+            axes.plot(*arc.T, color=BLUE, linewidth=0.5 + 4 * share, alpha=0.3 + 0.5 * share, clip_on=False)
         axes.scatter(*points.T, s=50, color="white", edgecolor=GREY, zorder=3)
         axes.scatter(*points[list(sites)].T, s=50, color=INK, zorder=4)
         if len(points) <= _MOST_NAMES:
-            _name_all(axes, points, points, texts)
+            name_points(axes, points, texts, np.array(arcs))
         where = "on a circle" if mapped is None else "where they best keep their distances"
         caption = f"It costs {cost}. Each facility is shown with its site in brackets, and the sites stand {where}."
         if len(heavy):
             what = "flows between two facilities" if has_flow else "costs that two facilities pay together"
-            caption += f" Lines show the {what}, by width: the heaviest {len(heavy)} of {np.count_nonzero(weights)}."
+            some = f": the heaviest {len(heavy)} of {count}" * (len(heavy) < count)
+            caption += f" Lines show the {what}, by width{some}."
             caption += " A cost of three facilities is shared among its pairs." * instance.cubic
         return Picture("The assignment", caption, svg(figure))
 
 
 def _paid(instance: Any, sites: Solution) -> Array:
-    """How much each two facilities pay together, in absolute value and in the costs' own unit."""
+    """How much each two facilities pay together, in absolute value, as a share of the most."""
     costs, stage = instance.costs(), np.array([*sites, *sorted(set(range(instance.levels)) - set(sites))])
     level = np.arange(len(stage))
     paid = costs.pair[stage[:, None], stage, level[:, None], level] * 3
@@ -122,10 +123,6 @@ def _fitted(points: Array) -> Array:
     return (2 * points - points.min(0) - points.max(0)) / np.ptp(points, axis=0).max()
 
 
-def _unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
-
-
 def _height(points: Array) -> float:
     return float(min(4.6, 1.2 + 2.2 * np.ptp(points[:, 1])))
 
@@ -137,18 +134,7 @@ def _plane(axes: Axes, points: Array) -> Axes:
     return axes
 
 
-def _line(start: Array, end: Array, arrow: str, **look: Any) -> FancyArrowPatch:
-    return FancyArrowPatch(tuple(start), tuple(end), arrowstyle=arrow, color=BLUE, shrinkA=0, shrinkB=0, **look)
-
-
-def _name_all(axes: Axes, points: Array, outward: Array, texts: Sequence[str]) -> None:
-    for point, direction, text in zip(points, outward, texts, strict=True):
-        _label(axes, point, direction, text)
-
-
-def _label(axes: Axes, point: Array, direction: Array, text: str, **look: Any) -> Any:
-    """Text beside a point, on the side that `direction` names."""
-    x, y = _unit(direction) if direction.any() else (0, 1)
-    across = "left" if x > 0.35 else "right" if x < -0.35 else "center"
-    up = "bottom" if y > 0.35 else "top" if y < -0.35 else "center"
-    return axes.annotate(text, tuple(point), (6 * x, 6 * y), textcoords="offset points", ha=across, va=up, **look)
+def _arc(start: Array, end: Array) -> Array:
+    """Bent towards the middle of the picture, so that it does not run through the sites in a row."""
+    bend, t = (end - start)[::-1] * (-1, 1) / 4, np.linspace(0, 1, 30)[:, None]
+    return start + t * (end - start) + t * (1 - t) * (bend if bend @ (start + end) < 0 else -bend)

@@ -1,0 +1,127 @@
+"""What an experiment records of each run."""
+
+import csv
+from dataclasses import replace
+from importlib.resources import files
+from itertools import permutations
+from math import inf
+
+import pytest
+
+import diaby
+from diaby.core.stop import Stop
+from diaby.experiments import experiment
+from diaby.experiments.exactness import judge
+
+COUNTEREXAMPLE = files("diaby.examples") / "counterexample.json"
+
+
+def table(folder):
+    with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def exactness(instance, **limits):
+    return judge(diaby.solve(instance, **limits), diaby.bound(instance, variables=True), Stop())
+
+
+def test_rows_agree_with_brute_force_and_with_the_files(tmp_path):
+    options = {"asymmetric": True, "costs": "uniform"}
+    rows = experiment(
+        tmp_path, problem="tsp", sizes=[6, 7], replications=2, generator=options, reference=True, instance_format="atsp"
+    )
+    assert [row.instance for row in rows] == ["tsp6-1", "tsp6-2", "tsp7-1", "tsp7-2"]
+    assert len({row.seed for row in rows}) == 4
+    for row, line in zip(rows, table(tmp_path), strict=True):
+        saved = diaby.read(tmp_path / "instances" / f"{row.instance}.atsp")
+        assert (saved.matrix == diaby.generate("tsp", row.size, row.seed, **options).matrix).all()
+        best = min(saved.cost((0, *rest)) for rest in permutations(range(1, row.size)))
+        assert (row.status, row.objective, row.reference_value, row.exact) == ("optimal", best, best, "yes")
+        assert row.lp_bound <= best == pytest.approx(row.lp_value, rel=1e-3)
+        assert (row.size, row.columns, row.rows) == diaby.model_size("tsp", row.size)
+        assert diaby.verify_solution(saved, tmp_path / "solutions" / f"{row.run}.tour").objective == best
+        assert (line["objective"], line["note"]) == (str(best), "")
+    assert not (tmp_path / "counterexamples").exists()
+
+
+def test_an_instances_seed_does_not_depend_on_its_company(tmp_path):
+    def seeds(name, **design):
+        return {row.instance: row.seed for row in experiment(tmp_path / name, problem="qap", **design)}
+
+    alone = seeds("a", sizes=[3], seed=1)
+    assert alone.items() < seeds("b", sizes=[3, 2], replications=2, seed=1).items()
+    assert alone != seeds("c", sizes=[3], seed=2)
+
+
+def test_a_counterexample_is_flagged_and_kept_on_each_backend(command, tmp_path):
+    done = command("experiment", COUNTEREXAMPLE, "--backend", "native,highs", "-o", "out", "--json")
+    assert [row["backend"] for row in done.json["rows"]] == ["native", "highs"]
+    for row in done.json["rows"]:
+        assert (row["objective"], row["exact"]) == (0, "no")
+        assert row["lp_bound"] <= -1 / 9 <= row["lp_at_most"] < -0.11
+    (kept,) = (tmp_path / "out/counterexamples").iterdir()
+    assert diaby.read(kept).terms == diaby.read(COUNTEREXAMPLE).terms
+
+
+def test_a_gap_in_a_public_tour_is_proved(data):
+    instance = diaby.read(data / "hard/HardATSPLIB_14.atsp")
+    lp = diaby.bound(instance, gap=1e-3, variables=True)
+    found = judge(diaby.solve(instance), lp, Stop())
+    assert found.exact == "no"
+    assert lp.bound <= found.at_most < 200
+
+
+@pytest.mark.parametrize("constant", [10**9, -(10**9)])
+def test_a_constant_hides_no_gap(constant):
+    everywhere = [(constant, (0, site)) for site in range(5)]
+    instance = diaby.CAP.from_terms(5, [*diaby.read(COUNTEREXAMPLE).terms, *everywhere])
+    lp = diaby.bound(instance, variables=True)
+    assert judge(diaby.solve(instance), lp, Stop()).exact == "no"
+    assert judge(diaby.solve(instance), replace(lp, variables=None), Stop()).exact == "undecided"
+
+
+def test_what_cannot_be_proved_is_undecided():
+    barred = diaby.CAP.from_terms(5, [*diaby.read(COUNTEREXAMPLE).terms, (inf, (0, 1), (1, 2), (2, 3))])
+    assert diaby.bound(barred).lp_value < diaby.solve(barred).objective - 0.1
+    assert exactness(barred).exact == "undecided"
+    assert "barred" in exactness(barred).obstacle
+    assert exactness(diaby.generate("qap", 3)).exact == "undecided"
+    assert exactness(diaby.generate("qap", 7), time_limit=0).exact == "undecided"
+
+
+def test_an_lp_that_proves_there_is_no_solution_is_exact():
+    assert exactness(diaby.CAP.from_terms(4, [(inf, (0, site)) for site in range(4)])).exact == "yes"
+
+
+def test_a_failure_or_a_limit_is_a_row(tmp_path):
+    small, huge = experiment(tmp_path / "a", problem="tsp", sizes=[5, 200])
+    assert (small.status, huge.status, huge.exact) == ("optimal", "failed", "undecided")
+    assert "memory" in huge.note
+    (late,) = experiment(tmp_path / "b", problem="qap", sizes=[9], time_limit=0)
+    assert (late.proved, late.exact, late.lp_converged) == (False, "undecided", False)
+    assert "time limit" in late.note
+
+
+def test_the_exit_code_says_when_every_run_failed(command):
+    done = command("experiment", "--problem", "tsp", "--sizes", "200", "-o", "out")
+    assert done.returncode == 1
+    assert "1 failed" in done.stdout and "memory" in done.stdout
+
+
+def test_model_only_writes_what_export_writes(tmp_path):
+    small, row = experiment(tmp_path / "out", problem="qap", sizes=[3, 4], model_only=True, model_format="mps")
+    diaby.export(diaby.generate("qap", 4, row.seed), tmp_path / "own.mps")
+    assert (tmp_path / "out/models/qap4-1.mps").read_bytes() == (tmp_path / "own.mps").read_bytes()
+    assert (row.status, row.objective, row.model_columns, small.status) == ("written", None, row.columns, "failed")
+    assert not (tmp_path / "out/solutions").exists()
+
+
+def test_names_stay_text_in_a_spreadsheet_and_numbers_stay_numbers(tmp_path):
+    names = ["=1+1", "+1", "-1", "@A1", "Łódź,\n\x1b"]
+    paths = [tmp_path / f"={number}.json" for number in range(len(names))]
+    for name, path in zip(names, paths, strict=True):
+        diaby.write(diaby.TSP([[0, -1], [-2, 0]], name=name), path)
+    assert [row.name for row in experiment(tmp_path / "out", files=paths)] == names
+    lines = table(tmp_path / "out")
+    assert [line["name"] for line in lines] == ["'=1+1", "'+1", "'-1", "'@A1", "Łódź,\\n\\x1b"]
+    assert {line["objective"] for line in lines} == {"-3"}

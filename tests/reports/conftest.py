@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _plotting():
+    pytest.importorskip("matplotlib")
+    pytest.importorskip("jinja2")
