@@ -73,9 +73,6 @@ def _solve_lp(instance: Instance, plan: Plan, run: Run, tolerance: float, variab
     run.note(value, valid, 1)
     solution = None if assignment is None else instance.decode(assignment)
     integral = assignment is not None and (x is None or bool((marginals(x).max(0) > _INTEGRAL).all()))
-    point = None
-    if variables:
-        point = _at_vertex(assignment) if integral and assignment is not None else None if x is None else _at(x)
     return BoundResult(
         instance=instance,
         lp_value=value,
@@ -89,11 +86,13 @@ def _solve_lp(instance: Instance, plan: Plan, run: Run, tolerance: float, variab
         seconds=run.seconds,
         backend=plan.report(bounder.received),
         history=tuple(run.history),
-        variables=point,
+        variables=_variables(x, assignment) if variables else None,
     )
 
 
-def _at(x: Array) -> Variables:
+def _variables(x: Array | None, assignment: Assignment | None) -> Variables | None:
+    if x is None:
+        return None if assignment is None else _at_vertex(assignment)
     entries = np.argwhere(x > _ZERO)
     return Variables(marginals(x), _as_choices(entries, x.shape[1]), x[*entries.T].astype(float))
 

@@ -22,12 +22,11 @@ class ModelSize(NamedTuple):
 def export(instance: Instance, path: str | os.PathLike[str], *, formulation: str = "paper") -> ModelSize:
     """Write the model as an `.lp` or `.mps` file."""
     from diaby.model_file import write_model
-    from diaby.reference import reference_of
 
     check_choice("formulation", formulation, (*FORMULATIONS, "reference"))
     atomic.check_writable(path)
     if formulation == "reference":
-        model = reference_of(instance).model
+        model = instance.reference().model
     else:
         memory.require(
             lambda size: _BYTES_PER_NONZERO * nonzeros(formulation, max(instance.levels_for(size), 1)),

@@ -2,27 +2,19 @@
 
 from math import inf, isclose
 
-from diaby.core import memory
-from diaby.core.adapter import BYTES_PER_NONZERO, refuse_over_cap
+from diaby.core.adapter import refuse_over_cap
 from diaby.core.errors import InputError, SolverError
-from diaby.core.instance import Instance, Reference
+from diaby.core.instance import Instance
 from diaby.core.isolation import SolverProcess
 from diaby.results import Result, status_of
 from diaby.run import Plan, Run
-
-
-def reference_of(instance: Instance) -> Reference:
-    memory.require(
-        lambda size: BYTES_PER_NONZERO * instance.reference_nonzeros(size), instance.full_size, "the reference model"
-    )
-    return instance.reference()
 
 
 def solve_reference(instance: Instance, plan: Plan, run: Run) -> Result:
     backend = plan.backend
     if not backend.integers:
         raise InputError(f"the reference model is an integer program, which {backend.name} does not solve; use highs")
-    model, decode = reference_of(instance)
+    model, decode = instance.reference()
     with SolverProcess(backend) as process:
         refuse_over_cap(backend, process.size_cap(run.stop), model.columns, model.rows, "use the backend highs")
         outcome = process.solve(model, plan.settings, run.stop)

@@ -16,7 +16,7 @@ from diaby.core.isolation import SolverProcess
 from diaby.core.node import SPAN_BITS
 from diaby.core.stop import Stop
 
-BYTES_PER_NONZERO = 250  # our copies and a first-order solver's; a barrier's factors can take far more
+_BYTES_PER_NONZERO = 250  # our copies and a first-order solver's; a barrier's factors can take far more
 
 
 class Adapter(Bounder):
@@ -68,7 +68,7 @@ class Adapter(Bounder):
         return Relaxation(node.floor, lambda: node, lambda: x)
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
-        return BYTES_PER_NONZERO * nonzeros(self.formulation, max(m, 1))
+        return _BYTES_PER_NONZERO * nonzeros(self.formulation, max(m, 1))
 
     def close(self) -> None:
         self._process.close()

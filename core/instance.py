@@ -80,10 +80,6 @@ class Instance(ABC):
         """The solution as lines for a person, with names where there are any and otherwise counted from 1."""
         return [" ".join(str(entry + 1) for entry in solution)]
 
-    def reference_nonzeros(self, size: int) -> int:
-        """Roughly how many non-zeros `reference` would have at that size, for the memory check."""
-        return 4 * size ** (6 if self.cubic else 4)
-
     def reference(self) -> Reference:
         raise InputError(f"the problem {self.problem} has no reference model")
 

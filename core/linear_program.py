@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
-from math import isfinite
+from math import inf, isfinite
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from diaby.core.stop import Stop
 from diaby.core.subproblem import Subproblem
 
 _SUPPORTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-7)  # what counts as positive in x; a sparse reading is tried first
+_FIRST_READING = 8  # rounds of a first-order method before x is worth reading
 
 
 class LinearProgram:
@@ -30,7 +31,7 @@ class LinearProgram:
         self.value: Fraction | None = None
         self.converged = False
         self.assignment: Assignment | None = None
-        self.x: Array | None = None  # summing to 1 in a block, on average
+        self.x: Array | None = None  # None where the answer is the vertex of `assignment`
 
     @property
     def infeasible(self) -> bool:
@@ -38,9 +39,8 @@ class LinearProgram:
 
     def solve(self, bounder: Bounder, threads: int, stop: Stop, report: Callable[[], None]) -> None:
         if self._costs.size < SMALLEST_MODEL:
-            value, assignment = Subproblem((), 0, self._costs).cheapest()
-            self.bound = self.value = Fraction(value)
-            self.converged, self.assignment = True, None if self.infeasible else assignment
+            self.bound = Fraction((cheapest := Subproblem((), 0, self._costs).cheapest())[0])
+            self._end_at_vertex(cheapest[1])
             return
         pool = ThreadPoolExecutor(1, "diaby-lp")
         future = pool.submit(self._converge, bounder, threads, stop)
@@ -51,40 +51,48 @@ class LinearProgram:
             future.result()
 
     def _converge(self, bounder: Bounder, threads: int, stop: Stop) -> None:
+        costs = self._costs
         # A quick solution sets the scale of the numbers, and plays no other part.
-        some = min(map(self._costs.value, LocalSearch(self._reduced, 0).solutions(effort=0.02)))
-        start = Node.start(self._reduced, min(some, self._costs.ceiling))
-        offset, span = float(start.base * Fraction(2) ** start.exponent), 2.0**SPAN_BITS
-        hopeless = start.floor_for(self._costs.ceiling)
-
-        def tolerance(objective: float) -> float:
-            """Relative, but neither made idle by a large constant nor out of reach at a value of zero."""
-            return self._tolerance * float(np.clip(abs(offset + objective), span / 200, span))
-
-        last, pacing = None, Pacing(stop)
-        for last in bounder.converge(Job(start, self._costs, lambda: hopeless, None, threads, stop), tolerance):
-            if last.estimate >= hopeless or pacing.is_due():
+        some = min(map(costs.value, LocalSearch(self._reduced, 0).solutions(effort=0.02)))
+        start = self._start = Node.start(self._reduced, min(some, costs.ceiling))
+        job = Job(start, costs, lambda: start.floor_for(costs.ceiling), None, threads, stop)
+        last, pacing, next_reading, read, enough = None, Pacing(stop), _FIRST_READING, None, inf
+        for count, last in enumerate(bounder.converge(job, self._allowance)):
+            # A first-order method's x nears a vertex long after its bound has. Reading the vertex cuts that short.
+            if count >= next_reading and (x := last.point()) is not None and (found := condition(x)):
+                next_reading, read = count + 2 + count // 8, min(found, read or found, key=costs.value)
+                enough = start.scaled(costs.value(read)) - self._allowance(start.scaled(costs.value(read)))
+            if last.estimate >= min(enough, job.goal()) or pacing.is_due():
                 with pacing:
-                    self._check(start, last)
+                    self._check(last)
                 if self.infeasible:
                     return
-        if last is not None and (x := self._check(start, last)) is not None and not self.infeasible:
-            assert self.value is not None
-            allowed = start.in_units(tolerance(start.objective(x))) - start.base
-            self.converged = abs(self.value - self.bound) <= allowed
-            self.x = x * (len(x) / x.sum(dtype=float))
-            if self.converged:
-                self.assignment = self._read(self.x, self.value + allowed)
+                if read and start.scaled(self.bound) >= enough:
+                    return self._end_at_vertex(read)
+        if last is not None and (x := self._check(last)) is not None and not self.infeasible:
+            self._end_at(x * (len(x) / x.sum(dtype=float)))
 
-    def _check(self, start: Node, relaxation: Relaxation) -> Array | None:
-        self.bound = max(self.bound, start.in_units(relaxation.node().floor))
+    def _allowance(self, objective: float) -> float:
+        """Relative, but neither made idle by a large constant nor out of reach at a value of zero."""
+        span = 2.0**SPAN_BITS
+        return self._tolerance * float(np.clip(abs(objective - self._start.scaled(0)), span / 200, span))
+
+    def _check(self, relaxation: Relaxation) -> Array | None:
+        self.bound = max(self.bound, self._start.in_units(relaxation.node().floor))
         x = relaxation.point()
-        if x is None or not isfinite(objective := start.objective(x)):
+        if x is None or not isfinite(objective := self._start.objective(x)):
             return None
-        self.value = start.in_units(objective)
+        self.value = self._start.in_units(objective)
         return x
 
-    def _read(self, x: Array, most: Fraction) -> Assignment | None:
-        """A solution in the support of x that costs no more than `most`."""
-        found = (condition(x, support) for support in _SUPPORTS)
-        return next((each for each in found if each and self._costs.value(each) <= most), None)
+    def _end_at_vertex(self, assignment: Assignment) -> None:
+        self.value, self.converged = Fraction(self._costs.value(assignment)), True
+        self.assignment = None if self.infeasible else assignment
+
+    def _end_at(self, x: Array) -> None:
+        assert self.value is not None
+        allowed = self._start.in_units(self._allowance(self._start.scaled(self.value))) - self._start.base
+        self.x, self.converged = x, abs(self.value - self.bound) <= allowed
+        if self.converged:
+            found, most = (condition(x, support) for support in _SUPPORTS), self.value + allowed
+            self.assignment = next((each for each in found if each and self._costs.value(each) <= most), None)

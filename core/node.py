@@ -74,6 +74,9 @@ class Node:
     def in_units(self, scaled: float) -> Fraction:
         return self.base + Fraction(scaled) / Fraction(2) ** self.exponent
 
+    def scaled(self, units: int | Fraction) -> float:
+        return float((units - self.base) * Fraction(2) ** self.exponent)
+
     def bound(self, rise: int = 0) -> int:
         """No assignment costs less. Costs are whole numbers of units, so the bound rounds up."""
         return ceil(self.in_units(self.floor + rise))

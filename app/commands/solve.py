@@ -44,8 +44,9 @@ def command(
 
         solutions.check_solution_path(instance, output)
     if report:
-        from diaby.reports import write_report
+        from diaby.reports import require_plotting, write_report
 
+        require_plotting()
         atomic.check_writable(report)
     settings["time_limit"] = options.time_left(settings["time_limit"])
     variables = bool(show or (report and choices["formulation"] != "reference"))

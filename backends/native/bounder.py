@@ -16,18 +16,22 @@ from diaby.core.node import SPAN_BITS
 
 P = dict(
     lam=1.7,
-    damp=0.98,
+    damp=0.96,
     kap=0.1,
     chunk=5,
     win=4,
     minit=20,
-    pat=100,
+    pat=40,
     maxit=400,
     nest=0,
+    kap2=0.25,
+    lam2=1.85,
+    floor=0.01,
+    win2=0.8,
     t0=10,
     w0=6,
     clam=1.6,
-    grow=0.15,
+    grow=0.1,
     lo=0.1,
     hi=0.6,
 )
@@ -49,12 +53,11 @@ class NativeBounder(Bounder):
         gaps = [np.inf]
         work = WORK.setdefault(job.node.size, [0, 0, 0, 0])
         work[0] += 1
+        kap, lam = (P["kap"], P["lam"]) if job.best else (P["kap2"], P["lam2"])
         while not job.stop:
             goal = job.goal()
-            iterate.level = (goal + P["kap"] * max(min(gaps[-1], goal - job.node.floor), 0)) / iterate.blocks
-            iterate.advance(
-                P["chunk"], P["lam"], damping=min(P["damp"], 1 - P["nest"] / (len(gaps) * P["chunk"] + P["t0"]))
-            )
+            iterate.level = (goal + kap * max(min(gaps[-1], goal - job.node.floor), 0)) / iterate.blocks
+            iterate.advance(P["chunk"], lam, damping=min(P["damp"], 1 - P["nest"] / (len(gaps) * P["chunk"] + P["t0"])))
             work[1] += P["chunk"]
             yield Relaxation(iterate.estimate, iterate.node, iterate.point)
             gaps.append(min(gaps[-1], max(goal - iterate.estimate, 1)))
@@ -73,23 +76,26 @@ class NativeBounder(Bounder):
         iterate.level = start.floor / iterate.blocks
         natural = 2**SPAN_BITS / iterate.blocks * start.size**1.5
         weight, marks = P["w0"] * natural, (iterate.x.copy(), iterate.y[STRAIGHT:].copy())
-        reviewed, settled, best = 0, 0, -np.inf
+        reviewed, seen = 0, {}
         for done in range(5, _MOST_ITERATIONS, 5):
             iterate.advance(5, P["clam"], weight)
             yield Relaxation(iterate.estimate, iterate.node, iterate.point)
             if job.stop:
                 return
-            if done - reviewed < min(max(10, P["grow"] * done), 500):
+            if done - reviewed < max(10, P["grow"] * done):
                 continue
             reviewed, primal, dual = done, start.objective(iterate.point()), iterate.level * iterate.blocks
-            values = (primal, dual, iterate.estimate)
-            settled = settled + 1 if max(values) - min(values) <= 0.9 * tolerance(primal) else 0
-            if settled == 1:
+            seen[done] = primal, iterate.estimate
+            if np.ptp([pair for when, pair in seen.items() if when >= P["win2"] * done - 10]) <= 0.9 * tolerance(
+                primal
+            ):
                 return
             lean = np.clip(sqrt(abs(primal - dual) / max(abs(dual - iterate.estimate), 1)), P["lo"], P["hi"])
             travel = sqrt((start.size - 2) * _travel(iterate.y[STRAIGHT:], marks[1]) / _travel(iterate.x, marks[0]))
-            weight = float(np.clip(sqrt(weight * lean * travel), natural / 1000, natural * 1000))
+            weight = float(np.clip(sqrt(weight * lean * travel), natural * P["floor"], natural * 1000))
             WORK["done"] = done, weight / natural
+            if done >= 300:
+                iterate.load(iterate.node())  # undo the drift of float32
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
         return bytes_needed(m, threads, 1 + cubic + converging)

@@ -16,6 +16,7 @@ from diaby.core.node import Node
 _STEP = 0.99 / sqrt(3)  # the centred, scaled constraints have a squared norm of at most 3
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding
 
+BOOST = [3]
 _iterate = Kernel("diaby.backends.native.kernels", "iterate")
 
 
@@ -35,13 +36,17 @@ class Iterate:
         self._valid = _zeros(m, w)
         self._valid[:, :m] = 1 - np.eye(m)
         self.y, self._sums = _zeros(FAR + 1, *_section(m)), _zeros(FAR + self._threads, *_section(m))
+        self.load(node)
+        self._scratch = _zeros(self._threads * 2 * w * w, w)
+
+    def load(self, node: Node) -> None:
+        m = node.size
         y = self._unpadded_y()
         y[NEAR], y[FAR] = node.u.transpose(2, 0, 1, 3), node.u.transpose(1, 0, 2, 3)
         y[STRAIGHT], y[TURNED] = node.v.transpose(1, 0, 2, 3), node.v.transpose(3, 0, 1, 2)
-        never = (1 - self._valid) * _NEVER
-        self.y[NEAR, :m] += never[:, None, None]
-        self.y[FAR, :m, :, :m] += never
-        self._scratch = _zeros(self._threads * 2 * w * w, w)
+        never = np.where(self._valid, -_NEVER, _NEVER)
+        np.maximum(self.y[NEAR, :m], never[:, None, None], out=self.y[NEAR, :m])
+        np.maximum(self.y[FAR, :m, :, :m], never, out=self.y[FAR, :m, :, :m])
 
     def spread_evenly(self) -> None:
         m = self._node.size
@@ -55,7 +60,7 @@ class Iterate:
         shared = (
             *(threads, count, m, self.x, self._cubic, self._node.cubic is not None, self.y, self._sums),
             *(self._valid, self._scratch, minima, masses, arrived, _give_way()),
-            *(float(self.level), sigma / entry_count(m) if weight else 0.0, tau, sigma, relaxation, damping),
+            *(float(self.level), sigma / entry_count(m) * BOOST[0] if weight else 0.0, tau, sigma, relaxation, damping),
         )
         others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]
         self.level = _iterate(0, *shared)

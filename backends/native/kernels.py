@@ -124,7 +124,7 @@ def _dual_step(thread: int, threads: int, m: int, y: Rows, sums: Rows, valid: Ro
                     marginal = sums[near + p]
                 plane[p] = marginal
                 mean += marginal
-            means[0] = mean = mean * (1 / (m - 2))
+            means[0] = mean = mean / (m - 2)  # a rounded reciprocal would make the costs drift
             for p in range(m):
                 if p != r and p != s:
                     y[far + p * slab if p < r else near + p] += step * (plane[p] - mean)

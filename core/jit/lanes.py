@@ -1,7 +1,7 @@
 """A whole row of float32 as one numba value, which LLVM lowers to AVX-512, AVX2, SSE or NEON.
 
 In a kernel, `rows[n]` loads row n, `rows[n] = value` stores it, `rows[n, k]` is one number and `rows + n` skips n
-rows. Rows add, subtract and multiply with each other and with numbers. A row's width is a multiple of four.
+rows. Arithmetic, `min` and `max` work lane by lane. A row's width is a multiple of four.
 """
 
 import operator
@@ -141,6 +141,7 @@ def _lesser(builder: Any, a: Any, b: Any) -> Any:
 _lane_by_lane(_sum, operator.add, operator.iadd)
 _lane_by_lane(lambda builder, a, b: builder.fsub(a, b, flags=("contract",)), operator.sub)
 _lane_by_lane(lambda builder, a, b: builder.fmul(a, b, flags=("contract",)), operator.mul)
+_lane_by_lane(lambda builder, a, b: builder.fdiv(a, b), operator.truediv)
 _lane_by_lane(_lesser, min)
 _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), max)
 
