@@ -1,3 +1,4 @@
+import os
 from importlib.util import find_spec
 
 import click
@@ -19,3 +20,4 @@ def command(port: int, no_browser: bool) -> None:
     from diaby.ui.server import serve
 
     serve(port, open_browser=not no_browser)
+    os._exit(0)  # all is tidy, and a thread still inside a C++ library would abort an ordinary exit

@@ -45,6 +45,7 @@ class AnswerStep:
             found = error
         self._job = None
         if self._section.is_deleted:
+            self._remove_files()
             return
         self._set_idle(True)
         with self._status.clear():
@@ -66,6 +67,7 @@ class AnswerStep:
         for title, table in answer.tables.items():
             if len(table) > 1:
                 show_table(title, *table)
+        show_lines(answer.details, "aside")
         with box("buttons"):
             for download in answer.downloads:
                 button = quiet_button(download.label, "download").props("dense")
@@ -79,7 +81,6 @@ class AnswerStep:
             with box("buttons"):
                 find = partial(self.run, task, "Solving the LP…", "LP value", afresh=False)
                 quiet_button("Show the LP's w and x", "grid_on").on_click(find)
-        show_lines(answer.details, "aside")
         _show_commands(answer)
         return pictures
 
@@ -107,8 +108,9 @@ class AnswerStep:
 
     def _close(self) -> None:
         if self._job:
-            self._job.stop.set()
-        self._remove_files()
+            self._job.stop.set()  # `run` tidies up once it has ended
+        else:
+            self._remove_files()
 
 
 async def _draw(answer: Answer, place: ui.element) -> None:

@@ -18,16 +18,18 @@ from diaby.ui.widgets import FIELD, box, choice, optional_choice, problem_titles
 
 _TYPING_PAUSE = 0.25  # seconds
 _TABS = ("Example", "Upload", "Paste", "Generate")
-_PASTE_HINT = "city, x, y\nAston, 0, 0\nBrook, 4, 1\nCliff, 5, 6\nDale, 1, 4"
+_PASTE_HINT = "For example:\n\ncity, x, y\nAston, 0, 0\nBrook, 4, 1\nCliff, 5, 6\nDale, 1, 4"
 
 
 class DataStep:
     def __init__(self) -> None:
         self._edits = 0
         with step(1, "Choose the data"):
-            with ui.tabs(value=_TABS[0], on_change=self._changed).props("no-caps dense align=left") as self._tabs:
+            with ui.tabs().props("no-caps dense align=left") as self._tabs:
                 for name in _TABS:
                     ui.tab(name)
+            self._tabs.set_value(_TABS[0])
+            self._tabs.on_value_change(self._changed)
             with box("stack") as example:
                 self._example = choice("Example", data.EXAMPLES).on_value_change(self._changed)
             with box("stack") as upload:
@@ -114,7 +116,8 @@ class _FileSlot:
         with box("stack") as self.element:
             self._upload = ui.upload(max_file_size=MOST_UPLOAD_BYTES, auto_upload=True, on_upload=self._receive)
             self._upload.props("flat").on_rejected(self._refuse).on("failed", self._refuse, args=[])
-            with self._upload.add_slot("header"), box("drop"):
+            with self._upload.add_slot("header"), box("drop").props("tabindex=0 role=button") as drop:
+                drop.on("keydown.enter", js_handler="event => event.target.querySelector('input').click()")
                 ui.element("q-uploader-add-trigger")
                 ui.icon("upload_file", size="sm")
                 ui.label(invitation).classes("strong")

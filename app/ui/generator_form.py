@@ -18,7 +18,7 @@ class GeneratorForm:
         self._values: dict[GeneratorOption, Callable[[], Any]] = {}
         self._problem = choice("Problem to generate", problem_titles()).on_value_change(self._offer_options)
         with box("fields narrow"):
-            self._sizes = ui.input("Sizes", value="8").props(f'{FIELD} hint="One, or as 7-10"')
+            self._sizes = ui.input("Sizes", value="8").props(f'{FIELD} hint="Such as 8 or 7-10"')
             self._replications = number("Replications", 1).props('hint="Of each size"')
             self._seed = number("Seed", 0)
         with ui.expansion("Generator options").props("dense"):

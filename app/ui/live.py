@@ -59,7 +59,7 @@ def _chart(objective: str) -> ui.echart:
             "animation": False,
             "legend": {"top": 0},
             "grid": {"left": 8, "right": 16, "top": 36, "bottom": 40},
-            "xAxis": {"type": "value", "name": "Seconds", "nameLocation": "middle", "max": "dataMax"},
+            "xAxis": {"type": "value", "name": "Seconds", "nameLocation": "middle", "nameGap": 26, "max": "dataMax"},
             "yAxis": {"type": "value", "scale": True},
             "series": [
                 {"name": name, "color": colour, "type": "line", "step": "end", "symbol": "none", "data": []}

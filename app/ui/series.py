@@ -12,6 +12,7 @@ from diaby.ui.command_line import command_line
 from diaby.ui.data import Series
 from diaby.ui.tasks import Answer, Download, Job, written
 
+_MOST_RUNS_SHOWN = 200
 _FOR_ONE_INSTANCE = {"gap": "the gap", "seed": "the solver's seed"}
 
 
@@ -44,10 +45,11 @@ def replicate(series: Series, settings: Mapping[str, Any], model_format: str | N
     each = [
         [row.instance, row.status, number(row.objective), number(row.bound), number(row.lp_value), row.exact or "-"]
         + [number(row.reference_value)] * series.reference
-        for row in rows
+        for row in rows[:_MOST_RUNS_SHOWN]
         if not model_format
     ]
     header = ["instance", "status", "cost", "bound", "LP value", "LP exact"] + ["reference"] * series.reference
+    title = "Each run" if len(rows) <= _MOST_RUNS_SHOWN else f"The first {_MOST_RUNS_SHOWN} runs"
     complete = len(rows) == total and all(row.proved or row.status == "written" for row in rows)
     return Answer(
         tables.tally(rows, total),
@@ -62,7 +64,7 @@ def replicate(series: Series, settings: Mapping[str, Any], model_format: str | N
             *(f"Counterexample {line}" for line in tables.counterexamples(rows)),
             *(f"Replications do not use {what}." for name, what in _FOR_ONE_INSTANCE.items() if name in settings),
         ],
-        tables={"By size": [summed.header, *summed.lines], "Each run": [header, *each]},
+        tables={"By size": [summed.header, *summed.lines], title: [header, *each]},
         details=[f"{row.run}: {row.note}" for row in rows if row.note],
     )
 

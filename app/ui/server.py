@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import ui
+from nicegui import run, ui
 
 from diaby.core.errors import UnavailableError
 from diaby.ui import jobs
@@ -38,6 +38,7 @@ def serve(port: int, *, open_browser: bool) -> None:
         with suppress(KeyboardInterrupt):
             server.run([listener])
         jobs.stop_all()
+        run.reset()  # releases the semaphores of its process pool
 
 
 def _listen(port: int) -> socket.socket:

@@ -82,7 +82,8 @@ class SettingsForm:
         self._method.set_options({"": "automatic"} | {method: method for method in methods}, value="")
 
     async def _offer_backends(self) -> None:
-        found = await asyncio.gather(*(in_thread(partial(_probe, name)) for name in registry.backends()))
+        names = sorted(registry.backends(), key=lambda name: name != "native")
+        found = await asyncio.gather(*(in_thread(partial(_probe, name)) for name in names))
         greyed = [place for place, backend in enumerate(found) if not backend["available"]]
         self._backend.props[":option-disable"] = f"option => {greyed}.includes(option.value)"
         self._backend.props(remove="loading").set_options({backend["name"]: _describe(backend) for backend in found})
