@@ -89,7 +89,8 @@ def _solve_lp(trial: Trial, instance: Instance, answer: Result | None, how: dict
     for gap in _CLOSER_LOOKS:
         if found != Judgement("undecided") or not lp.converged or answer.status != "optimal" or stop:
             break
-        lp = bound(instance, **how | {"time_limit": min(patience, stop.seconds_left())}, gap=gap, variables=True)
+        how = how | {"time_limit": min(patience, stop.seconds_left()), "gap": gap}
+        lp = bound(instance, **how, variables=True)
         found = judge(answer, lp, stop)
         if lp.converged or found.exact != "undecided":
             trial.record(lp_value=lp.lp_value, lp_bound=lp.bound)

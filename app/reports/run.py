@@ -1,5 +1,7 @@
 """How a run went: the LP's point, and bound and cost over time."""
 
+from typing import Any
+
 import numpy as np
 
 from diaby.reports import Picture
@@ -28,7 +30,7 @@ def heat_map(result: Result | BoundResult) -> Picture | None:
         axes = figure.subplots()
         cells = axes.pcolormesh(w, cmap="Blues", vmin=0, vmax=1, edgecolor="white", linewidth=0.6)
         axes.set(aspect="equal", ylim=(m, 0), xlabel=_named("Stage", stage), ylabel=_named("Level", level))
-        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
         axes.set_xticks(np.arange(m) + 0.5, stages, **slant)
         axes.set_yticks(np.arange(m) + 0.5, levels)
         axes.tick_params(length=0, labelsize=min(9, 200 / m))

@@ -39,8 +39,8 @@ def _tour(instance: Any, tour: Solution, cost: str) -> Picture:
     with canvas(_height(stops)) as figure:
         axes = _plane(figure.subplots(), stops)
         axes.fill(*stops.T, fill=False, edgecolor=BLUE, linewidth=1.5)
-        axes.scatter(*stops[1:].T, s=min(26, 1500 / len(tour)), color=INK, zorder=3)
-        axes.scatter(*stops[0], s=48, marker="s", color=RED, zorder=4)
+        axes.plot(*stops[1:].T, "o", markersize=min(5, 40 / len(tour) ** 0.5), color=INK)
+        axes.plot(*stops[0], "s", markersize=7, color=RED)
         for start, end in zip(stops, ahead, strict=True):
             if (length := np.hypot(*(end - start))) > 0.2:
                 middle, step = (start + end) / 2, (end - start) / length / 30
@@ -71,8 +71,8 @@ def _placement(instance: Any, sites: Solution, cost: str) -> Picture:
         arcs = [_arc(points[sites[i]], points[sites[j]]) for i, j in np.transpose(np.divmod(heavy, len(sites)))]
         for arc, share in zip(arcs, weights.flat[heavy] / (weights.max() or 1), strict=True):
             axes.plot(*arc.T, color=BLUE, linewidth=0.5 + 4 * share, alpha=0.3 + 0.5 * share, clip_on=False)
-        axes.scatter(*points.T, s=50, color="white", edgecolor=GREY, zorder=3)
-        axes.scatter(*points[list(sites)].T, s=50, color=INK, zorder=4)
+        axes.plot(*points.T, "o", markersize=7, color="white", markeredgecolor=GREY)
+        axes.plot(*points[list(sites)].T, "o", markersize=7, color=INK)
         if len(points) <= _MOST_NAMES:
             name_points(axes, points, texts, np.array(arcs))
         where = "on a circle" if mapped is None else "where they best keep their distances"

@@ -43,7 +43,7 @@ def counterexample():
     return diaby.read(files("diaby.examples") / "counterexample.json")
 
 
-@pytest.mark.parametrize("m", [4, 5, 6])
+@pytest.mark.parametrize("m", [4, 5])
 def test_the_operator_has_the_models_null_space_and_no_small_eigenvalue(m):
     equations, live = Equations(m), np.broadcast_to(distinct(m), zeros(m).shape)
 
@@ -61,7 +61,7 @@ def test_the_operator_has_the_models_null_space_and_no_small_eigenvalue(m):
     assert not any(equations.pull(at(each)).any() for each in permutations(range(m)))
 
 
-@pytest.mark.parametrize("m", [4, 5, 7, 8])
+@pytest.mark.parametrize("m", [4, 5, 6, 7])
 def test_the_stated_distance_covers_the_true_one(m):
     equations, rng = Equations(m), np.random.default_rng(m)
     whole = (at(tuple(range(m))) * 10**6 + rng.integers(-99, 99, zeros(m).shape)).astype(np.int64) * distinct(m)

@@ -103,9 +103,9 @@ def test_a_failure_or_a_limit_is_a_row(tmp_path):
 
 
 def test_the_exit_code_says_when_every_run_failed(command):
-    done = command("experiment", "--problem", "tsp", "--sizes", "200", "-o", "out")
+    done = command("experiment", "--problem", "tsp", "--sizes", "3", "--model-only", "-o", "out")
     assert done.returncode == 1
-    assert "1 failed" in done.stdout and "memory" in done.stdout
+    assert "1 failed" in done.stdout and "at least 4 levels" in done.stdout
 
 
 def test_model_only_writes_what_export_writes(tmp_path):

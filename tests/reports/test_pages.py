@@ -1,4 +1,5 @@
 import os
+from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -59,6 +60,20 @@ def test_an_experiments_report_has_its_tables_figures_and_links(visit, tmp_path)
     assert f"Variables (slope {slope:.1f})" in page.locator("svg text").all_text_contents()
     assert page.locator("figure svg").count() == 2
     assert [(folder / link.get_attribute("href")).exists() for link in page.locator("a").all()] == [True] * 5
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        ({"sizes": [3, 4], "model_only": True}, ["1 failed, 1 written", "needs at least 4 levels"]),
+        ({"sizes": [8], "time_limit": 0}, ["stopped at the time limit"]),
+        ({"files": [files("diaby.examples") / "counterexample.json"]}, ["Counterexamples", "is at most -0.11"]),
+    ],
+)
+def test_an_experiments_report_says_what_went_otherwise(design, words, visit, tmp_path):
+    experiment(tmp_path, problem="cap", **design)
+    text = visit(tmp_path / "report.html").inner_text("body")
+    assert [each for each in words if each not in text] == []
 
 
 def test_without_the_extra_a_report_is_refused_and_an_experiment_goes_on(command, tmp_path):

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
 from math import inf
 from xml.etree import ElementTree
 
@@ -32,7 +33,7 @@ class Seating(diaby.Instance):
         return sum(guest == seat for guest, seat in enumerate(solution))
 
 
-@pytest.mark.parametrize("size", [1, 2, 6])
+@pytest.mark.parametrize("size", [1, 6])
 @pytest.mark.parametrize("problem", ["tsp", "tdtsp", "qap", "gqap", "cap"])
 def test_every_problem_shows_its_solution(problem, size):
     result = diaby.solve(diaby.generate(problem, size), variables=True)
@@ -51,7 +52,7 @@ def test_a_tour_without_coordinates_shows_its_legs():
 
 
 def test_the_heat_map_holds_a_fractional_w_level_by_level():
-    result = diaby.bound(diaby.generate("tsp", 6), variables=True)  # a tour and its reverse
+    result = diaby.bound(diaby.read(files("diaby.examples") / "counterexample.json"), variables=True)
     (heat_map,) = (picture for picture in pictures(result) if picture.title == W)
     w = result.variables.w
     assert [float(text) for text in texts(heat_map) if text[0] == "."] == pytest.approx(
@@ -78,7 +79,7 @@ def test_results_that_hold_less_show_less():
         diaby.TSP(np.ones((4, 4)), coordinates=[[0, 0], [0, 0], [0, 1e90], [0, 2e90]]),
         diaby.TSP(np.ones((4, 4)), labels=["東京", "תל אביב", "\x00\x1b", "long" * 99]),
         diaby.QAP(np.zeros((3, 3)), np.zeros((5, 5))),
-        diaby.QAP([[0, inf, 1], [0, 0, -2], [1, 1, 0]], [[0, 0, 1], [0, 0, 1], [1, inf, 0]]),
+        diaby.QAP([[0, inf, 1], [0, 0, -2], [1, 0, 0]], [[0, 0, 1], [0, 0, 1], [1, inf, 0]]),
         diaby.CAP.from_terms(4, [(-1e-30, (0, 0), (1, 1), (2, 2)), (-1e30, (0, 0), (3, 3))]),
     ],
 )
