@@ -4,6 +4,7 @@ import json
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from hashlib import sha256
@@ -13,9 +14,11 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, Self
 
 from diaby import files, registry
+from diaby.bounding import bound
 from diaby.core.backend import Settings
-from diaby.core.errors import InputError
+from diaby.core.errors import InputError, SolverError, UnavailableError
 from diaby.core.formulation import FORMULATIONS
+from diaby.core.indexing import SMALLEST_MODEL
 from diaby.core.instance import Instance
 from diaby.experiments.rows import Row
 from diaby.run import Plan, Run, check_choice
@@ -77,7 +80,7 @@ class Design:
         chosen = {backend.name: backend for backend in map(registry.backend, backends)}
         for backend in chosen.values():
             Plan(backend, procedure.formulation, procedure.presolve, procedure.settings)
-            backend._own_bounder(procedure.settings)
+            _rehearse_options(backend.name, procedure.settings)
         return cls(cases, source, list(chosen), procedure, suffix, None)
 
     @cached_property
@@ -151,6 +154,15 @@ def _given(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: each for key, each in value.items() if each is not None} or None
     return value
+
+
+def _rehearse_options(backend: str, settings: Settings) -> None:
+    """Only a solve tells whether a solver takes its options. Any other failure is left for the rows."""
+    if settings.options or settings.crossover is not None:
+        how = {key: getattr(settings, key) for key in ("method", "crossover", "options")}
+        with suppress(SolverError, UnavailableError):
+            if bound(files.generate("qap", SMALLEST_MODEL), backend=backend, **how).limit == "interrupt":
+                raise KeyboardInterrupt
 
 
 def _rehearse_saving(cases: Sequence[Case], suffix: str) -> None:

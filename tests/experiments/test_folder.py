@@ -140,6 +140,7 @@ def test_a_damaged_run_is_named_and_can_be_done_again(tmp_path):
         ({"backends": ["abacus"]}, "no backend 'abacus'"),
         ({"method": "dual"}, "no method 'dual'"),
         ({"options": {"a": 1}}, "no option a"),
+        ({"options": {"nope": 1}, "backends": ["highs"]}, "no option 'nope'"),
         ({"formulation": "reference"}, "--reference adds"),
         ({"time_limit": -1}, "time limit"),
         ({"instance_format": "tsp"}, "cannot hold"),

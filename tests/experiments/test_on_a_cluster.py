@@ -10,7 +10,7 @@ from diaby.experiments import experiment
 distributed = pytest.importorskip("distributed")
 
 
-def test_a_killed_worker_loses_nothing(cluster, tmp_path):
+def test_a_killed_worker_or_scheduler_loses_nothing(cluster, tmp_path):
     def kill_one(done, _):
         if done == 2:
             cluster.workers[0].kill()
@@ -21,6 +21,14 @@ def test_a_killed_worker_loses_nothing(cluster, tmp_path):
     assert cluster.workers[0].poll() is not None
     assert [(row.seed, row.objective, row.exact) for row in there] == [(row.seed, row.objective, "yes") for row in here]
     assert len(list(tmp_path.glob("there/solutions/*.tour"))) == 8
+
+    def kill_scheduler(done, _):
+        if done == 1:
+            cluster.scheduler.kill()
+
+    with pytest.raises(diaby.UnavailableError, match=r"gone away|cluster failed"):
+        experiment(tmp_path / "orphan", **design, scheduler=cluster.address, progress=kill_scheduler)
+    assert [row.objective for row in experiment(tmp_path / "orphan", **design)] == [row.objective for row in here]
 
 
 def test_stopping_frees_the_workers_and_records_nothing(cluster, tmp_path):
