@@ -33,9 +33,9 @@ def growth(title: str, caption: str, unit: str, series: Mapping[str, Sequence[tu
         axes.set_xticks(ticks, map(str, ticks))
         axes.xaxis.set_minor_locator(NullLocator())
         low, high = axes.get_ylim()
-        axes.set_ylim(min(low, high / 4), None)
+        axes.set_ylim(min(low, high / 6), max(high, low * 1.5))  # room for two ticks
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}")
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.set(xlabel="Size n", ylabel=unit)
         axes.grid()
