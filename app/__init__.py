@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from diaby.bounding import bound
     from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
     from diaby.core.instance import Instance
+    from diaby.experiments import Row, experiment
     from diaby.exporting import export, model_size
     from diaby.files import generate, read, write
     from diaby.problems.cap import CAP
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from diaby.problems.qap import QAP
     from diaby.problems.tdtsp import TDTSP
     from diaby.problems.tsp import TSP
+    from diaby.reports import write_report
     from diaby.results import BoundResult, CertificateVerdict, Progress, Result
     from diaby.solutions import Verdict, verify_solution, write_solution
     from diaby.solving import solve
@@ -32,10 +34,12 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "Row",
     "SolverError",
     "UnavailableError",
     "Verdict",
     "bound",
+    "experiment",
     "export",
     "generate",
     "model_size",
@@ -44,6 +48,7 @@ __all__ = [
     "verify_certificate",
     "verify_solution",
     "write",
+    "write_report",
     "write_solution",
 ]
 
@@ -52,8 +57,10 @@ _HOMES = {
     "bounding": ("bound",),
     "core.errors": ("DiabyError", "InputError", "SolverError", "UnavailableError"),
     "core.instance": ("Instance",),
+    "experiments": ("Row", "experiment"),
     "exporting": ("export", "model_size"),
     "files": ("generate", "read", "write"),
+    "reports": ("write_report",),
     "results": ("BoundResult", "CertificateVerdict", "Progress", "Result"),
     "solutions": ("Verdict", "verify_solution", "write_solution"),
     "solving": ("solve",),

@@ -98,7 +98,7 @@ class Result(_Run):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BoundResult(_Run):
-    """The answer of `bound`. `bound` is valid whatever the tolerances; `lp_value` is the objective at the LP's point."""
+    """The answer of `bound`. `bound` is valid whatever the tolerances; `lp_value` is the objective at its point."""
 
     lp_value: float | None
     converged: bool

@@ -20,6 +20,7 @@ class Job:
     best: Assignment | None  # the best solution, if it lies in this node
     threads: int
     stop: Stop
+    bound_matters: bool = False  # the node's own bound may be what a limit reports
 
 
 @dataclass(frozen=True)

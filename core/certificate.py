@@ -45,10 +45,10 @@ class CertificateWriter:
         if record.exponent is not None:
             line["exponent"] = record.exponent
         if arrays:
-            line["bytes"] = 4 if all(-(2**31) <= array.min() and array.max() < 2**31 for array in arrays) else 8
+            line["bytes"] = 4 if all(array.min() >= -(2**31) and array.max() < 2**31 for array in arrays) else 8
         if record.branch is not None:
-            side, index, twins = record.branch
-            line["branch"] = {"side": side, "index": index, "twins": sorted(twins.items())}
+            side, which, twins = record.branch
+            line["branch"] = {"side": side, "index": which, "twins": sorted(twins.items())}
         self._line(line)
         for array in arrays:
             self._file.write(np.ascontiguousarray(array, f"<i{line['bytes']}").data)

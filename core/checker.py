@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
-Terms: TypeAlias = dict[tuple[int, ...], Any]  # its tables hold Python integers, which cannot overflow
+Terms: TypeAlias = dict[Any, Any]  # its tables hold Python integers, which cannot overflow
 
 LARGEST_SIZE, LARGEST_NUMBER = 128, 2**52  # so no sum of multipliers below passes 2**62
 LARGEST_ENUMERATED, COST_CAP = 7, 2**40
@@ -53,7 +53,7 @@ def check(file: BinaryIO, terms: Terms, m: int, unit: Fraction, ceiling: int) ->
 def tree_bound(file: BinaryIO, terms: Terms, m: int) -> int:
     """Read nodes until every case is covered, and return the least bound among the leaves."""
     waiting: dict[tuple[Any, ...], tuple[Terms, Node | None, list[int]]] = {(): (terms, None, [])}
-    leaves = []
+    leaves: list[int] = []  # only the least so far is kept
     while waiting:
         line = read_line(file)
         require("path" in line, "a child is missing")
@@ -224,7 +224,7 @@ def fold(node: Node, stage: int, level: int) -> Node:
 def distinct(m: int, axes: int) -> Any:
     """Where the indices of a table all differ."""
     mask = np.ones([m] * axes, bool)
-    for a, b in combinations(np.indices(mask.shape, sparse=True), 2):
+    for a, b in combinations(list(np.indices(mask.shape)), 2):
         mask &= a != b
     return mask
 

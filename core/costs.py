@@ -61,9 +61,10 @@ class Costs:
         ceiling = 1 + sum(int(abs(amount).max(initial=0)) * comb(size, k + 1) for k, amount in enumerate(amounts))
         bar_cost = ceiling * _BAR_MARGIN * any(bar.any() for bar in bars)
         kind = integer_type(4 * ceiling + bar_cost * size**3)
-        fixed, pair, *cubic = (
+        priced: list[Array] = [
             amount.astype(kind) + bar.astype(kind) * bar_cost for amount, bar in zip(amounts, bars, strict=True)
-        )
+        ]
+        fixed, pair, *cubic = priced
         return cls(0, fixed, pair, cubic[0] if cubic and cubic[0].any() else None, unit * divisor, ceiling)
 
     @property

@@ -91,7 +91,7 @@ class Explorer:
             return start.floor_for(self.incumbent.enough)
 
         sub.node, last, pacing = start, None, Pacing(self.stop)
-        job = Job(start, sub.costs, goal, sub.part(self.incumbent.assignment), threads, self.stop)
+        job = Job(start, sub.costs, goal, sub.part(self.incumbent.assignment), threads, self.stop, not sub.path)
         for last in self.bounder.prove(job):
             if last.estimate >= goal() or pacing.is_due():
                 with pacing:

@@ -87,7 +87,7 @@ class SolverProcess:
         try:
             while not reply.ready.wait(_GLANCE):
                 child.relay_log(verbose)
-                if time.monotonic() > deadline + _GRACE or (stop.reason and time.monotonic() < deadline):
+                if time.monotonic() > deadline + _GRACE or (stop and time.monotonic() < deadline):
                     raise _Stopped
             child.relay_log(verbose)
             if child.killed:

@@ -68,7 +68,8 @@ class LinearProgram:
                 if self.infeasible:
                     return
                 if read and start.scaled(self.bound) >= enough:
-                    return self._end_at_vertex(read)
+                    self._end_at_vertex(read)
+                    return
         if last is not None and (x := self._check(last)) is not None and not self.infeasible:
             self._end_at(x * (len(x) / x.sum(dtype=float)))
 

@@ -15,7 +15,7 @@ class Pacing:
     def is_due(self) -> bool:
         waited = time.monotonic() - self._ended
         last_chance = self._stop.seconds_left() < 2 * self._took < waited
-        return last_chance or waited > max(1.0, 20 * self._took)
+        return last_chance or waited > max(0.25, 20 * self._took)
 
     def __enter__(self) -> None:
         self._started = time.monotonic()

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable
-from functools import reduce, wraps
+from functools import wraps
 from typing import Any, TypeAlias
 
 import click
@@ -27,7 +27,10 @@ def bundle(name: str, make: Callable[..., Any], parameters: dict[str, Decorator]
             made = make(**{key: values.pop(key) for key in parameters})
             return command(**values, **{name: made})
 
-        return reduce(lambda inner, add: add(inner), reversed(parameters.values()), run)  # type: ignore[arg-type]
+        decorated: Command = run
+        for add in reversed(parameters.values()):
+            decorated = add(decorated)
+        return decorated
 
     return decorate
 

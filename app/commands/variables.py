@@ -19,7 +19,7 @@ show_option = click.option("--show", callback=_names, metavar="w,x", help="List 
 
 
 def listed(variables: Variables | None, names: list[str]) -> tuple[dict[str, Any], list[str]]:
-    """For JSON, rows of the value and its [level, stage] choices, as in an instance's `terms`; and the same as lines."""
+    """For JSON, rows of a value and its [level, stage] choices, like an instance's `terms`; and the same as lines."""
     if variables is None:
         return dict.fromkeys(names), ["There is no point of the LP to show."] if names else []
     chosen = np.argwhere(variables.w > 1e-6)

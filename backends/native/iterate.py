@@ -13,10 +13,11 @@ from diaby.core.indexing import Array, distinct, entry_count, pairs
 from diaby.core.jit import Kernel
 from diaby.core.node import Node
 
+MOST_THREADS = 32
+
 _STEP = 0.99 / sqrt(3)  # the centred, scaled constraints have a squared norm of at most 3
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding
 
-BOOST = [3]
 _iterate = Kernel("diaby.backends.native.kernels", "iterate")
 
 
@@ -26,7 +27,7 @@ class Iterate:
     def __init__(self, node: Node, threads: int, helpers: Executor) -> None:
         m, w = node.size, _width(node.size)
         self._node, self._helpers = node, helpers
-        self._threads = min(threads, max(1, (m - 6) // 2))  # on small nodes, threads mostly wait for each other
+        self._threads = _useful_threads(m, threads)
         self.blocks = comb(m, 3)
         self.level, self.estimate = 0.0, -np.inf
         self.x = self._cubic = _zeros(m, self.blocks, m, w)
@@ -35,7 +36,8 @@ class Iterate:
             self._cubic[..., :m] = node.cubic.transpose(1, 0, 2, 3)
         self._valid = _zeros(m, w)
         self._valid[:, :m] = 1 - np.eye(m)
-        self.y, self._sums = _zeros(FAR + 1, *_section(m)), _zeros(FAR + self._threads, *_section(m))
+        self._y, self._sums = _zeros(FAR + 1, *_section(m)), _zeros(FAR + self._threads, *_section(m))
+        self.multipliers = self._y[STRAIGHT:]  # each of U and V once
         self.load(node)
         self._scratch = _zeros(self._threads * 2 * w * w, w)
 
@@ -45,8 +47,8 @@ class Iterate:
         y[NEAR], y[FAR] = node.u.transpose(2, 0, 1, 3), node.u.transpose(1, 0, 2, 3)
         y[STRAIGHT], y[TURNED] = node.v.transpose(1, 0, 2, 3), node.v.transpose(3, 0, 1, 2)
         never = np.where(self._valid, -_NEVER, _NEVER)
-        np.maximum(self.y[NEAR, :m], never[:, None, None], out=self.y[NEAR, :m])
-        np.maximum(self.y[FAR, :m, :, :m], never, out=self.y[FAR, :m, :, :m])
+        np.maximum(self._y[NEAR, :m], never[:, None, None], out=self._y[NEAR, :m])
+        np.maximum(self._y[FAR, :m, :, :m], never, out=self._y[FAR, :m, :, :m])
 
     def spread_evenly(self) -> None:
         m = self._node.size
@@ -58,9 +60,9 @@ class Iterate:
         minima, masses, arrived = np.empty((threads, self.blocks)), np.empty(threads), np.zeros(1, np.int64)
         tau, sigma = _STEP / (weight or 1), _STEP * (weight or 1)
         shared = (
-            *(threads, count, m, self.x, self._cubic, self._node.cubic is not None, self.y, self._sums),
+            *(threads, count, m, self.x, self._cubic, self._node.cubic is not None, self._y, self._sums),
             *(self._valid, self._scratch, minima, masses, arrived, _give_way()),
-            *(float(self.level), sigma / entry_count(m) * BOOST[0] if weight else 0.0, tau, sigma, relaxation, damping),
+            *(float(self.level), 3 * sigma / entry_count(m) if weight else 0.0, tau, sigma, relaxation, damping),
         )
         others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]
         self.level = _iterate(0, *shared)
@@ -79,11 +81,17 @@ class Iterate:
 
     def _unpadded_y(self) -> Array:
         m = self._node.size
-        return self.y[:, :m, : comb(m, 2), :m, :m]
+        return self._y[:, :m, : comb(m, 2), :m, :m]
 
 
-def bytes_needed(m: int, threads: int, copies_of_x: int) -> int:
-    return 4 * (copies_of_x * m * m * comb(m, 3) * _width(m) + (2 * FAR + 1 + min(threads, m)) * prod(_section(m)))
+def bytes_needed(m: int, threads: int, cubic: bool) -> int:
+    sections = 2 * FAR + 1 + _useful_threads(m, threads)
+    return 4 * ((1 + cubic) * m * m * comb(m, 3) * _width(m) + sections * prod(_section(m)))
+
+
+def _useful_threads(m: int, threads: int) -> int:
+    """On a small node, more would mostly wait for each other."""
+    return max(1, min(threads, m - 8, MOST_THREADS))
 
 
 def _width(m: int) -> int:

@@ -72,8 +72,16 @@ def _sweep(
                     if i == thread:
                         for j in range(m):
                             far_sums[sp + j] = 0
+                    for array in (y, sums):
+                        prefetch(array, near + rp + s + 2 * w)
+                        prefetch(array, near + rs + p + 4)
+                    next_r = (near if (p - s) % 3 == 2 else straight) + rs + (m - r - 2) * w
                     base, over_j, lowest = y[near + rp + s] - level, zero(x), zero(x) + 1e30
                     for j in range(m):
+                        prefetch(x, here + j + 2 * w)  # planes are too short for the processor to see what comes next
+                        prefetch(y, next_r + j)
+                        for array in (y + turned, sums + turned, far, far_sums):
+                            prefetch(array, sp + j + 8)
                         if j == i:
                             continue
                         cost = base + y[near + rs + p, j] + far[sp + j]

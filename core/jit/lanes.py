@@ -20,11 +20,11 @@ QUAD = ir.VectorType(FLOAT, 4)
 
 
 class Lanes(types.Type):
-    """A row, held as the fewest vectors of 16, 8 and 4 lanes."""
+    """A row, held as vectors of 16, 8 and 4 lanes. The widest are used only where they stay on cache lines."""
 
     def __init__(self, width: int) -> None:
         self.width = width
-        self.sizes = [16] * (width // 16) + [size for size in (8, 4) if width & size]
+        self.sizes = [16] * (width // 16) if width % 16 == 0 else [8] * (width // 8) + [4] * (width % 8 > 0)
         self.starts = [sum(self.sizes[:n]) for n in range(len(self.sizes))]
         self.struct = ir.LiteralStructType([ir.VectorType(FLOAT, size) for size in self.sizes])
         super().__init__(f"Lanes{width}")

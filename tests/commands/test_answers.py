@@ -42,7 +42,7 @@ def test_presolve_says_what_it_did(command):
 
 
 def test_a_reference_model_is_the_solvers_word(command):
-    assert "optimal (according to HiGHS)" in command("solve", "capitals.csv", "--formulation", "reference").stdout
+    assert "optimal (according to HiGHS)" in command("solve", "flights.txt", "--formulation", "reference").stdout
     assert command("solve", "capitals.csv", "--formulation", "reference", "--backend", "native").returncode == 2
 
 
