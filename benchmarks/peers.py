@@ -101,7 +101,8 @@ def toulbar2_qap(limit: float, flow: Any, distance: Any) -> Solve:
     for scope, table in _pair_tables(flow, distance).items():
         network.AddFunction(list(scope), np.where(np.eye(n), 10**15, table).ravel().tolist())
     network.AddAllDifferent(list(range(n)), encoding="hungarian")
-    return lambda: network.Solve(timeLimit=int(limit)) is not None and network.Limit is None
+    started = time.process_time()  # at its limit, which is on this clock, it returns its best solution without a word
+    return lambda: network.Solve(timeLimit=int(limit)) is not None and time.process_time() - started < limit - 0.5
 
 
 if __name__ == "__main__":

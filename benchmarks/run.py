@@ -108,9 +108,13 @@ def same_lp(folder: Path) -> list[Row]:
     for name in ("nug12", "chr12a"):
         model, ours = whole_model(diaby.read(find(name)).costs(), "compact"), in_process(name)
         matrix = model.matrix.tocsc()
-        arrays = dict(
-            cost=model.cost, side=model.row_lower, data=matrix.data, indices=matrix.indices, starts=matrix.indptr
-        )
+        arrays = {
+            "cost": model.cost,
+            "side": model.row_lower,
+            "data": matrix.data,
+            "indices": matrix.indices,
+            "starts": matrix.indptr,
+        }
         theirs = (peer(each, arrays, LP_LIMIT, folder) for each in ("highs_pdlp", "ortools_pdlp"))
         rows.append((name, f"{ours:.3f}", *(beside(seconds, ours, LP_LIMIT) for seconds in theirs)))
     return rows

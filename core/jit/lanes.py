@@ -76,7 +76,7 @@ def _declare(function: Any, result: Callable[..., Any]) -> None:
     """Tell numba what `function` returns for given argument types; `result` gives None for types it does not take."""
 
     @infer_global(function)
-    class Template(AbstractTemplate):  # type: ignore[misc]
+    class Template(AbstractTemplate):
         def generic(self, arguments: Any, _: Any) -> Any:
             kind = result(*arguments)
             return kind and signature(kind, *map(types.unliteral, arguments))

@@ -36,7 +36,7 @@ def test_a_public_instance_is_proved_although_a_worker_dies(data, cluster):
 
 
 def test_a_scheduler_that_dies_is_a_clear_error(cluster):
-    with pytest.raises(diaby.UnavailableError, match="cluster|scheduler"):
+    with pytest.raises(diaby.UnavailableError, match=r"cluster|scheduler"):
         instance = diaby.generate("qap", 15, 0)
         diaby.solve(
             instance, scheduler=cluster.address, local_search=False, progress=lambda _: cluster.scheduler.kill()
