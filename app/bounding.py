@@ -14,10 +14,12 @@ from diaby.core.indexing import Array, Assignment, blocks
 from diaby.core.instance import Instance
 from diaby.core.linear_program import LinearProgram
 from diaby.core.point import marginals, vertex
+from diaby.core.stop import unless_stopped
 from diaby.results import BoundResult, Progress, Result, Variables
 from diaby.run import Plan, Run, check_choice
 
 _TOLERANCE = 1e-4
+_ROUGHLY = 1e-3  # enough for a look at w and x, and ten times quicker
 _INTEGRAL = 0.99  # how near to 1 a first-order method leaves the w of a vertex
 _ZERO = 1e-6
 
@@ -55,13 +57,16 @@ def with_variables(result: Result, plan: Plan, run: Run) -> Result:
     if result.status == "infeasible" or run.stop:
         return result
     native = Plan(registry.backend("native"), "compact", "off", Settings(threads=plan.settings.threads))
-    return replace(result, variables=_solve_lp(result.instance, native, run, _TOLERANCE, True).variables)
+    return replace(result, variables=_solve_lp(result.instance, native, run, _ROUGHLY, True).variables)
 
 
 def _solve_lp(instance: Instance, plan: Plan, run: Run, tolerance: float, variables: bool) -> BoundResult:
     with plan.admitted(instance, run.stop, converging=True) as (bounder, _, _):
-        costs = instance.costs()
-        lp = LinearProgram(costs, tolerance)
+        lp = unless_stopped(lambda: LinearProgram(instance.costs(), tolerance), run.stop)
+        if lp is None:
+            nothing = run.nothing_found(instance, plan)
+            return BoundResult(**nothing, lp_value=None, converged=False, integral=False, infeasible=False)
+        costs = lp.costs
 
         def figures() -> tuple[float | None, float | None]:
             if lp.infeasible:

@@ -20,6 +20,7 @@ COMFORTABLE_COLUMNS = 5000
 """Beyond this, general solvers take longer than presolve does."""
 
 _FIRST_TRY = 2**SPAN_BITS // 200  # a wider gap fixes too little to be worth a pass over the entries
+_MOST_IN_PARTING = 1000  # columns; the model of a larger solution takes seconds to build
 
 
 def is_worthwhile(adapter: Adapter, m: int) -> bool:
@@ -48,10 +49,10 @@ class Presolve(Bounder):
 
     def finish(self, costs: Costs, best: Assignment | None, stop: Stop) -> None:
         """If presolve closed everything by itself, the backend still gets the best solution's columns."""
-        if self._adapter.received != Bounder.received or best is None:
+        if self._adapter.received != Bounder.received or best is None or stop:
             return
         sub = Subproblem((), 0, costs)
-        while len(blocks(sub.size)) > self._room(sub.size) and (part := sub.part(best)):
+        while len(blocks(sub.size)) > min(self._room(sub.size), _MOST_IN_PARTING) and (part := sub.part(best)):
             sub = Subproblem((*sub.path, (part[0], 0)), 0, sub.costs)
         part, m = sub.part(best), sub.size
         assert part

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from diaby import registry
 from diaby.core import memory
@@ -59,6 +60,8 @@ class Plan:
     @contextmanager
     def admitted(self, instance: Instance, stop: Stop, converging: bool) -> Iterator[tuple[Bounder, bool, int]]:
         """As `bounder`, with the memory that a worker needs, once licence and memory are known to suffice."""
+        if not isinstance(instance, Instance):
+            raise InputError(f"an instance is needed, such as diaby.read returns, not a {type(instance).__name__}")
         bounder, presolves = self.bounder(instance.levels, stop)
 
         def needed(size: int) -> int:
@@ -112,6 +115,11 @@ class Run:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
+
+    def nothing_found(self, instance: Instance, plan: Plan) -> dict[str, Any]:
+        """The common fields of a result, when the stop came before there were costs to work on."""
+        fields = {"instance": instance, "limit": self.stop.reason, "seconds": self.seconds}
+        return fields | {"backend": plan.report((0, 0))} | dict.fromkeys(("objective", "bound", "solution"))
 
     def note(self, objective: float | None, bound: float | None, nodes: int) -> None:
         now = Progress(self.seconds, objective, bound, nodes)

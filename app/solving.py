@@ -21,6 +21,7 @@ from diaby.core.indexing import SMALLEST_MODEL
 from diaby.core.instance import Instance, Solution
 from diaby.core.local_search import LocalSearch
 from diaby.core.search import Crew, Search
+from diaby.core.stop import unless_stopped
 from diaby.core.subproblem import Subproblem
 from diaby.results import Progress, Result, status_of
 from diaby.run import Plan, Run
@@ -82,8 +83,14 @@ def _branch_and_bound(
     with ExitStack() as stack:
         bounder, presolves, needed = stack.enter_context(plan.admitted(instance, run.stop, converging=False))
         writer = stack.enter_context(_certificate_writer(certificate)) if certificate else None
-        costs = instance.costs()
-        reduced = costs.reduced()
+
+        def prepare() -> tuple[Costs, Costs]:
+            return (whole := instance.costs()), whole.reduced()
+
+        prepared = prepare() if writer else unless_stopped(prepare, run.stop)  # a certificate needs the costs
+        if prepared is None:
+            return Result(**run.nothing_found(instance, plan), status="unknown", proof=None, nodes=0)
+        costs, reduced = prepared
         incumbent = Incumbent(costs, reduced.constant, gap)
         heuristic = heuristic and costs.size >= SMALLEST_MODEL
         local_search = LocalSearch(reduced, plan.settings.seed) if heuristic else None

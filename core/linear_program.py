@@ -1,7 +1,6 @@
 """The paper's LP alone: its value, a valid bound, and a solution if its answer holds one."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from math import inf, isfinite
 
@@ -14,8 +13,7 @@ from diaby.core.local_search import LocalSearch
 from diaby.core.node import SPAN_BITS, Node
 from diaby.core.pacing import Pacing
 from diaby.core.point import condition
-from diaby.core.search import GLANCE, GRACE
-from diaby.core.stop import Stop
+from diaby.core.stop import Stop, unless_stopped
 from diaby.core.subproblem import Subproblem
 
 _SUPPORTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-7)  # what counts as positive in x; a sparse reading is tried first
@@ -26,7 +24,7 @@ class LinearProgram:
     """Figures are in the units of the costs. They may be read at any time, and get better as `solve` runs."""
 
     def __init__(self, costs: Costs, tolerance: float) -> None:
-        self._costs, self._reduced, self._tolerance = costs, costs.reduced(), tolerance
+        self.costs, self._reduced, self._tolerance = costs, costs.reduced(), tolerance
         self.bound = Fraction(self._reduced.constant)
         self.value: Fraction | None = None
         self.converged = False
@@ -35,23 +33,17 @@ class LinearProgram:
 
     @property
     def infeasible(self) -> bool:
-        return self.bound > self._costs.ceiling - 1
+        return self.bound > self.costs.ceiling - 1
 
     def solve(self, bounder: Bounder, threads: int, stop: Stop, report: Callable[[], None]) -> None:
-        if self._costs.size < SMALLEST_MODEL:
-            self.bound = Fraction((cheapest := Subproblem((), 0, self._costs).cheapest())[0])
+        if self.costs.size < SMALLEST_MODEL:
+            self.bound = Fraction((cheapest := Subproblem((), 0, self.costs).cheapest())[0])
             self._end_at_vertex(cheapest[1])
             return
-        pool = ThreadPoolExecutor(1, "diaby-lp")
-        future = pool.submit(self._converge, bounder, threads, stop)
-        pool.shutdown(wait=False)
-        while not stop and not wait([future], GLANCE).done:
-            report()
-        if wait([future], GRACE).done:
-            future.result()
+        unless_stopped(lambda: self._converge(bounder, threads, stop), stop, report)
 
     def _converge(self, bounder: Bounder, threads: int, stop: Stop) -> None:
-        costs = self._costs
+        costs = self.costs
         # A quick solution sets the scale of the numbers, and plays no other part.
         some = min(map(costs.value, LocalSearch(self._reduced, 0).solutions(effort=0.02)))
         start = self._start = Node.start(self._reduced, min(some, costs.ceiling))
@@ -87,7 +79,7 @@ class LinearProgram:
         return x
 
     def _end_at_vertex(self, assignment: Assignment) -> None:
-        self.value, self.converged = Fraction(self._costs.value(assignment)), True
+        self.value, self.converged = Fraction(self.costs.value(assignment)), True
         self.assignment = None if self.infeasible else assignment
 
     def _end_at(self, x: Array) -> None:
@@ -96,4 +88,4 @@ class LinearProgram:
         self.x, self.converged = x, abs(self.value - self.bound) <= allowed
         if self.converged:
             found, most = (condition(x, support) for support in _SUPPORTS), self.value + allowed
-            self.assignment = next((each for each in found if each and self._costs.value(each) <= most), None)
+            self.assignment = next((each for each in found if each and self.costs.value(each) <= most), None)

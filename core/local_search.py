@@ -9,7 +9,9 @@ from diaby.core.costs import Costs
 from diaby.core.indexing import Array, Assignment, blocks
 from diaby.core.jit import Kernel
 
-_HOT, _WARM, _COLD = 0.2, 0.03, 0.004  # temperatures, as shares of what one stage costs in the best solution
+# Temperatures from start to end, as shares of what one stage costs in the best solution. Sparse costs need the hottest.
+_SCHEDULES = [(4.0, 0.4), (1.0, 0.08), (0.25, 0.02), (0.06, 0.005)]
+_QUENCH = (1e-18, 1e-18)
 _LONGEST_RUN = 400_000  # moves; about 50 ms, so that a stop is seen soon
 
 _anneal = Kernel("diaby.core.kernels", "anneal")
@@ -34,18 +36,26 @@ class LocalSearch:
     def solutions(self, effort: float = 1.0) -> Iterator[Assignment]:
         """The best so far after each short run, for a few percent of the time that a proof is likely to take."""
         m = self._costs.size
-        budget = effort * min(5e4 * (m / 12) ** 10, 2e7) / self._slowness
-        moves = int(min(max(budget / 12, 20 * m * m), _LONGEST_RUN / self._slowness))
+        budget = effort * min(8e4 * (m / 12) ** 10, 2e7) / self._slowness
+        moves = int(min(max(budget / 16, 20 * m * m), _LONGEST_RUN / self._slowness))
+        values: dict[tuple[float, float], list[int]] = {schedule: [] for schedule in _SCHEDULES}
         yield (best := self.improve(self._shuffled()))
-        for _ in range(int(budget / moves)):
-            yield (best := min(best, self._run(self._shuffled(), best, moves, _HOT, _COLD), key=self._costs.value))
+        for run in range(int(budget / moves)):
+            # Try each schedule twice, and then stay with the one that has done best.
+            schedule = (
+                _SCHEDULES[run % 4] if run < 8 else min(values, key=lambda each: sum(values[each]) / len(values[each]))
+            )
+            found = self._run(self._shuffled(), best, moves, *schedule)
+            found = self._run(found, best, moves // 10, *_QUENCH)
+            values[schedule].append(self._costs.value(found) >> self._cut)
+            yield (best := min(best, found, key=self._costs.value))
         yield self.improve(best)
 
     def improve(self, start: Assignment) -> Assignment:
         """A solution near `start`, and no worse."""
         moves = 20 * len(start) ** 2 // min(self._slowness, 4)
-        for heats in ((_WARM, _COLD), (1e-18, 1e-18)):
-            start = min(start, self._run(start, start, moves, *heats), key=self._costs.value)
+        for schedule in (_SCHEDULES[-1], _QUENCH):
+            start = min(start, self._run(start, start, moves, *schedule), key=self._costs.value)
         return start
 
     def _shuffled(self) -> Assignment:

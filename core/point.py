@@ -1,7 +1,5 @@
 """Reading a point x[block, i, j, k] of the LP."""
 
-from itertools import count
-
 import numpy as np
 
 from diaby.core.indexing import Array, Assignment, block_number, blocks
@@ -27,29 +25,22 @@ def condition(x: Array, support: float = -np.inf, most_steps: int = 20_000) -> A
     Rounding w can splice a mixture of optimal solutions into a poor one. This cannot: every entry in the support of an
     optimal point has its block's least reduced cost, so any assignment inside the support is optimal.
     """
-    m, steps = x.shape[1], count()
-
-    def extend(levels: list[int], weights: Array) -> list[int] | None:
-        """`weights[p, k]` is the least x that level k at stage p shares with two of the choices so far."""
+    m = x.shape[1]
+    # Each entry has the levels of the first stages, and for each later [p, k] the least x that it shares with them.
+    stack: list[tuple[list[int], Array]] = [([], np.full((m, m), np.inf))]
+    for _ in range(most_steps):
+        if not stack:
+            break
+        levels, weights = stack.pop()
         s = len(levels)
         if s == m:
-            return levels
-        if s == 0:
-            scores = x[0].max((1, 2))
-        elif s == 1:
-            scores = x[0, levels[0]].max(1)
-        else:
-            scores = weights[s]
-        for j in np.argsort(-scores).tolist():
-            if j in levels or not scores[j] > support or next(steps) > most_steps:
-                continue
-            narrowed = weights.copy()
-            if levels:
-                shared = x[block_number(m)[:s, s, s + 1 :], np.array(levels)[:, None], j]
-                narrowed[s + 1 :] = np.minimum(weights[s + 1 :], shared.min(0))
-            if (narrowed[s + 1 :].max(1) > support).all() and (whole := extend([*levels, j], narrowed)):
-                return whole
-        return None
-
-    found = extend([], np.full((m, m), np.inf))
-    return None if found is None else tuple(np.argsort(found).tolist())
+            return tuple(np.argsort(levels).tolist())
+        if s >= 2:
+            shared = x[block_number(m)[: s - 1, s - 1, s:], np.array(levels[:-1])[:, None], levels[-1]]
+            weights = np.vstack([weights[:s], np.minimum(weights[s:], shared.min(0))])
+        if (weights[s:].max(1) > support).all():
+            scores = x[0].max((1, 2)) if s == 0 else x[0, levels[0]].max(1) if s == 1 else weights[s]
+            stack += [
+                ([*levels, j], weights) for j in scores.argsort().tolist() if scores[j] > support and j not in levels
+            ]
+    return None

@@ -9,13 +9,8 @@ from math import inf
 from diaby.core.bounder import Bounder
 from diaby.core.certificate import CertificateWriter, Record
 from diaby.core.explorer import Explorer, Findings
+from diaby.core.stop import GLANCE, GRACE
 from diaby.core.subproblem import Subproblem
-
-GLANCE = 0.05
-"""Seconds between looks at the stop signal."""
-
-GRACE = 0.4
-"""Seconds that running work gets to hand in its bound after a stop."""
 
 
 class Crew:

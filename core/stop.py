@@ -1,12 +1,21 @@
 """One signal for every reason to end early."""
 
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import inf
 from threading import Event
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 Limit: TypeAlias = Literal["time", "gap", "memory", "interrupt"]
+T = TypeVar("T")
+
+GLANCE = 0.05
+"""Seconds between looks at the signal."""
+
+GRACE = 0.4
+"""Seconds that running work gets to hand in what it has."""
 
 
 @dataclass
@@ -29,3 +38,13 @@ class Stop:
         if not self.seconds_left():
             self.ask("time")
         return self.reason is not None
+
+
+def unless_stopped(work: Callable[[], T], stop: Stop, meanwhile: Callable[[], None] = lambda: None) -> T | None:
+    """The result of `work`, or None if it is still running shortly after a stop. It is then left to end by itself."""
+    pool = ThreadPoolExecutor(1, "diaby-work")
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    while not stop and not wait([future], GLANCE).done:
+        meanwhile()
+    return future.result() if wait([future], GRACE).done else None

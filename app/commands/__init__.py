@@ -4,12 +4,15 @@ import gc
 import os
 import sys
 import time
+import warnings
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
 from diaby.core.errors import DiabyError, InputError
+from diaby.core.text import printable
 
 STARTED = time.monotonic()
 
@@ -27,6 +30,11 @@ _COMMANDS = {
 }
 
 
+def complain(message: str, kind: str = "error") -> None:
+    with suppress(OSError):
+        print(f"diaby: {kind}: {printable(message)}", file=sys.stderr, flush=True)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -39,10 +47,9 @@ class _Commands(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        from diaby.commands.output import complain, own_warnings
-
         try:
-            with own_warnings():
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: complain(str(message), "warning")
                 return super().invoke(ctx)
         except DiabyError as error:
             complain(str(error))

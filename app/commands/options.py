@@ -1,8 +1,9 @@
 """Options that several commands share. Each decorator passes its command one argument."""
 
+import logging
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, TypeAlias
 
@@ -10,7 +11,7 @@ import click
 
 from diaby import files
 from diaby.commands import STARTED
-from diaby.commands.output import Output, set_chattiness
+from diaby.commands.output import Output
 from diaby.core.backend import METHODS
 from diaby.core.errors import InputError
 
@@ -36,15 +37,15 @@ def bundle(name: str, make: Callable[..., Any], parameters: dict[str, Decorator]
 
 
 def _output(**flags: bool) -> Output:
-    set_chattiness(out := Output(**flags))
-    return out
+    logging.getLogger("diaby").disabled = flags["quiet"]  # it says when code is being compiled
+    return Output(**flags)
 
 
-def _settings(option: tuple[str, ...], **values: Any) -> dict[str, Any]:
-    for pair in option:
+def raw_options(pairs: Sequence[str]) -> dict[str, str]:
+    for pair in pairs:
         if not pair.partition("=")[0] or "=" not in pair:
             raise InputError(f"--option takes KEY=VALUE, not {pair!r}")
-    return values | {"options": dict(pair.split("=", 1) for pair in option)}
+    return dict(pair.split("=", 1) for pair in pairs)
 
 
 def time_left(time_limit: float | None) -> float | None:
@@ -89,7 +90,7 @@ output_options = bundle(
 
 solver_options = bundle(
     "settings",
-    _settings,
+    lambda option, **values: values | {"options": raw_options(option)},
     {
         "method": click.option("--method", metavar="|".join(METHODS), help="The LP algorithm."),
         "crossover": click.option("--crossover/--no-crossover", default=None, help="Go on from a barrier to a vertex."),

@@ -1,12 +1,10 @@
 """What commands print. Users' text is made printable here, at the last moment."""
 
 import json
-import logging
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,22 +72,3 @@ def columns(rows: Iterable[Iterable[object]], align: str) -> list[str]:
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map("{:{}{}}".format, row, align, widths)).rstrip() for row in cells]
-
-
-def complain(message: str, kind: str = "error") -> None:
-    with suppress(OSError):
-        print(f"diaby: {kind}: {printable(message)}", file=sys.stderr, flush=True)
-
-
-@contextmanager
-def own_warnings() -> Iterator[None]:
-    """Warnings as single lines, without Python's file and line."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain(str(message), "warning")
-        yield
-
-
-def set_chattiness(out: Output) -> None:
-    log = logging.getLogger("diaby")
-    log.setLevel(logging.ERROR if out.quiet else logging.INFO if out.verbose else logging.WARNING)
-    log.handlers = [logging.StreamHandler()] if out.verbose else []

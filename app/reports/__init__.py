@@ -9,7 +9,7 @@ from diaby.core import atomic
 from diaby.core.errors import UnavailableError
 from diaby.results import BoundResult, Result
 
-__all__ = ["Picture", "pictures", "report_html", "require_plotting", "write_report"]
+__all__ = ["Picture", "pictures", "write_report"]
 
 
 class Picture(NamedTuple):

@@ -1,12 +1,14 @@
 """The solver and its settings."""
 
 import asyncio
+import re
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 from nicegui import ui
 
 from diaby import registry
+from diaby.commands.options import raw_options
 from diaby.core.errors import InputError
 from diaby.ui.jobs import in_thread
 from diaby.ui.widgets import FIELD, box, choice, number, optional_choice, whole
@@ -97,10 +99,4 @@ def _describe(backend: dict[str, Any]) -> str:
 
 
 def _pairs(text: str) -> dict[str, str]:
-    pairs = {}
-    for line in filter(None, map(str.strip, text.splitlines())):
-        key, equals, value = map(str.strip, line.partition("="))
-        if not key or not equals:
-            raise InputError(f"--option takes KEY=VALUE, not {line!r}")
-        pairs[key] = value
-    return pairs
+    return raw_options([re.sub(r"\s*=\s*", "=", line.strip(), count=1) for line in text.splitlines() if line.strip()])

@@ -25,7 +25,7 @@ class Native(Backend):
             raise InputError(f"native has no option {next(iter(settings.options))}; it has no options of its own")
         if settings.crossover:
             raise InputError("native has no crossover; its only method is first-order")
-        return NativeBounder()
+        return NativeBounder(settings.verbose)
 
 
 @hookimpl

@@ -1,12 +1,13 @@
 """The native solver's two modes. docs/method.md explains them; the constants were tuned on QAPLIB and TSPLIB."""
 
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from math import inf, sqrt
 
 import numpy as np
 
-from diaby.backends.native.iterate import MOST_THREADS, Iterate, bytes_needed
+from diaby.backends.native.iterate import Iterate, bytes_needed
 from diaby.core.bounder import Bounder, Job, Relaxation
 from diaby.core.formulation import shape
 from diaby.core.indexing import Array
@@ -25,8 +26,9 @@ _HOPELESS = 2**SPAN_BITS // 25  # a gap that no search closes in any time limit
 class NativeBounder(Bounder):
     concurrent = True
 
-    def __init__(self) -> None:
-        self._helpers = ThreadPoolExecutor(MOST_THREADS, "diaby-sweep")
+    def __init__(self, verbose: bool = False) -> None:
+        self._verbose = verbose
+        self._helpers = ThreadPoolExecutor(4096, "diaby-sweep")  # made on demand; one that had to queue would deadlock
 
     def prove(self, job: Job) -> Iterator[Relaxation]:
         """Push every reduced cost above the level that would close the node. x is only momentum, and starts at zero."""
@@ -37,7 +39,7 @@ class NativeBounder(Bounder):
             goal = job.goal()
             iterate.level = (goal + overshoot * np.clip(goal - job.node.floor, 0, gaps[-1])) / iterate.blocks
             iterate.advance(_ROUND, relaxation, damping=_DAMPING)
-            yield Relaxation(iterate.estimate, iterate.node, iterate.point)
+            yield self._report(iterate, job)
             gaps.append(min(gaps[-1], max(goal - iterate.estimate, 1)))
             if len(gaps) > _TREND and gaps[-1] > _PATIENCE * (gaps[-1 - _TREND] - gaps[-1]) / _TREND:
                 break
@@ -46,7 +48,7 @@ class NativeBounder(Bounder):
                 if not job.stop:
                     iterate.level += 0.15 * (iterate.estimate / iterate.blocks - iterate.level)
                     iterate.advance(_ROUND, 1.7, damping=_DAMPING)
-                    yield Relaxation(iterate.estimate, iterate.node, iterate.point)
+                    yield self._report(iterate, job)
 
     def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[Relaxation]:
         """Solve the LP itself, with a primal weight that follows how far x and y travel."""
@@ -58,7 +60,7 @@ class NativeBounder(Bounder):
         seen: dict[int, tuple[float, float]] = {}
         for done in range(1, _MOST_ROUNDS_TO_CONVERGE):
             iterate.advance(_ROUND, 1.7, weight)
-            yield Relaxation(iterate.estimate, iterate.node, iterate.point)
+            yield self._report(iterate, job)
             if job.stop:
                 return
             if done - reviewed < max(2, done // 10):
@@ -82,6 +84,12 @@ class NativeBounder(Bounder):
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False)
+
+    def _report(self, iterate: Iterate, job: Job) -> Relaxation:
+        if self._verbose:
+            bound = float(job.node.in_units(iterate.estimate) * job.costs.unit)
+            sys.stderr.write(f"size {job.node.size}, iteration {iterate.done}: bound about {bound:.8g}\n")
+        return Relaxation(iterate.estimate, iterate.node, iterate.point)
 
     def _start(self, job: Job) -> Iterate:
         self.received = max(self.received, shape("compact", job.node.size))

@@ -13,8 +13,6 @@ from diaby.core.indexing import Array, distinct, entry_count, pairs
 from diaby.core.jit import Kernel
 from diaby.core.node import Node
 
-MOST_THREADS = 32
-
 _STEP = 0.99 / sqrt(3)  # the centred, scaled constraints have a squared norm of at most 3
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding
 
@@ -29,7 +27,7 @@ class Iterate:
         self._node, self._helpers = node, helpers
         self._threads = _useful_threads(m, threads)
         self.blocks = comb(m, 3)
-        self.level, self.estimate = 0.0, -np.inf
+        self.level, self.estimate, self.done = 0.0, -np.inf, 0
         self.x = self._cubic = _zeros(m, self.blocks, m, w)
         if node.cubic is not None:
             self._cubic = _zeros(*self.x.shape)
@@ -64,11 +62,15 @@ class Iterate:
             *(self._valid, self._scratch, minima, masses, arrived, _give_way()),
             *(float(self.level), 3 * sigma / entry_count(m) if weight else 0.0, tau, sigma, relaxation, damping),
         )
-        others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]
-        self.level = _iterate(0, *shared)
+        try:
+            others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]
+            self.level = _iterate(0, *shared)
+        except BaseException:
+            arrived[0] = 2**62  # or a helper would wait for this thread for ever
+            raise
         for other in others:
             other.result()
-        self.estimate = float(minima.min(0).sum())
+        self.estimate, self.done = float(minima.min(0).sum()), self.done + count
 
     def node(self) -> Node:
         m, y = self._node.size, self._unpadded_y()
@@ -91,7 +93,7 @@ def bytes_needed(m: int, threads: int, cubic: bool) -> int:
 
 def _useful_threads(m: int, threads: int) -> int:
     """On a small node, more would mostly wait for each other."""
-    return max(1, min(threads, m - 8, MOST_THREADS))
+    return max(1, min(threads, m - 8))
 
 
 def _width(m: int) -> int:
