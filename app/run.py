@@ -52,8 +52,10 @@ class Plan:
         from diaby.core.adapter import Adapter
 
         adapter = Adapter(self.backend, self.formulation, self.settings, stop)
+        if m < SMALLEST_MODEL:
+            return adapter, False
         wanted = self.presolve == "on" or (self.presolve == "auto" and presolve.is_worthwhile(adapter, m))
-        if m >= SMALLEST_MODEL and wanted and (native := registry.backend("native")._own_bounder(Settings())):
+        if wanted and (native := registry.backend("native")._own_bounder(Settings())):
             return presolve.Presolve(native, adapter), True
         return adapter, False
 

@@ -26,8 +26,6 @@ from diaby.core.subproblem import Subproblem
 from diaby.results import Progress, Result, status_of
 from diaby.run import Plan, Run
 
-_LOCAL_SEARCH_SHARE = 0.2  # of a time limit
-
 
 def solve(
     instance: Instance,
@@ -91,12 +89,10 @@ def _branch_and_bound(
         if prepared is None:
             return Result(**run.nothing_found(instance, plan), status="unknown", proof=None, nodes=0)
         costs, reduced = prepared
-        incumbent = Incumbent(costs, reduced.constant, gap)
-        heuristic = heuristic and costs.size >= SMALLEST_MODEL
-        local_search = LocalSearch(reduced, plan.settings.seed) if heuristic else None
-        explorer = Explorer(bounder, incumbent, local_search, run.stop, certifying=writer is not None)
-        workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
+        local_search = LocalSearch(reduced, plan.settings.seed) if heuristic and costs.size >= SMALLEST_MODEL else None
+        explorer = Explorer(bounder, Incumbent(costs, reduced.constant, gap), local_search, run.stop, bool(writer))
         if scheduler is None:
+            workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
             crew = Crew(explorer, workers, plan.threads)
         else:
             from diaby.cluster import ClusterCrew
@@ -106,46 +102,40 @@ def _branch_and_bound(
         search = Search(Subproblem((), reduced.constant, costs), explorer, writer)
 
         def report() -> None:
-            best = None if incumbent.assignment is None else plain(incumbent.value * costs.unit)
-            bound = search.bound
-            run.note(best, rounded_down(bound * costs.unit) if bound < costs.ceiling else None, search.nodes)
+            best = None if explorer.incumbent.assignment is None else plain(explorer.incumbent.value * costs.unit)
+            run.note(best, _shown(search.bound, costs), search.nodes)
 
-        if local_search:
-            keep = run.stop.seconds_left() * (1 - _LOCAL_SEARCH_SHARE)
-            for assignment in local_search.solutions():
-                incumbent.offer(assignment)
-                report()
-                if run.stop or run.stop.seconds_left() < keep:
-                    break
         search.run(crew, report)
-        report()
-        final = incumbent.frozen()
-        if search.received == bounder.received:
-            bounder.finish(costs, final.assignment, run.stop)
-
-        bound = min(search.bound, final.value)
-        status = status_of(final.assignment is not None, bound >= final.proof)
-        solution = None if final.assignment is None else instance.decode(final.assignment)
-        objective = None if solution is None else _priced(instance, solution, costs, final.value)
+        best = explorer.incumbent.frozen()
+        if search.received == bounder.received:  # otherwise a cluster's workers have run the solver
+            bounder.finish(costs, best.assignment, run.stop)
+        bound = min(search.bound, best.value)
+        proved = bound >= best.proof
+        status = status_of(best.assignment is not None, proved)
+        solution = None if best.assignment is None else instance.decode(best.assignment)
+        objective = None if solution is None else _priced(instance, solution, costs, best.value)
         if writer:
-            cost = None if solution is None else final.value * costs.unit
-            writer.claim(status, final.assignment, cost, None if status == "infeasible" else bound * costs.unit)
-    proved = status in ("optimal", "infeasible")
+            cost = None if solution is None else best.value * costs.unit
+            writer.claim(status, best.assignment, cost, None if status == "infeasible" else bound * costs.unit)
     return Result(
         instance=instance,
         status=status,
         proof="checked" if proved else None,
         limit=None if proved else run.stop.reason or "gap",
         objective=objective,
-        bound=objective if bound == final.value else rounded_down(bound * costs.unit),
+        bound=objective if bound == best.value else _shown(bound, costs),
         solution=solution,
         nodes=search.nodes,
         seconds=run.seconds,
         backend=plan.report(max(search.received, bounder.received)),
         presolved_columns=shape(plan.formulation, costs.size)[0] if presolves else None,
         history=tuple(run.history),
-        _assignment=final.assignment,
+        _assignment=best.assignment,
     )
+
+
+def _shown(bound: int, costs: Costs) -> float | None:
+    return rounded_down(bound * costs.unit) if bound < costs.ceiling else None
 
 
 def _priced(instance: Instance, solution: Solution, costs: Costs, value: int) -> float:

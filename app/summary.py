@@ -41,7 +41,7 @@ def lp_verdict(result: BoundResult) -> list[str]:
     value = "not found" if result.lp_value is None else f"{result.lp_value:.7g}"
     lines = [
         f"LP value {value} ({'converged' if result.converged else 'not converged' + why}).",
-        f"No solution costs less than {number(result.bound)}.",
+        *([] if result.bound is None else [f"No solution costs less than {number(result.bound)}."]),
     ]
     if result.solution is not None:
         how = "is integral" if result.integral else "is a mixture, and holds"

@@ -13,6 +13,7 @@ import time
 import venv
 from functools import cache
 from pathlib import Path
+from select import select
 from statistics import median
 from threading import Event
 from typing import Any
@@ -44,10 +45,9 @@ def command(*words: object) -> tuple[dict[str, Any], float, float]:
     """A whole command's answer, its seconds and its peak megabytes."""
     started, peak = time.perf_counter(), 0
     process = psutil.Popen([sys.executable, "-m", "diaby", *map(str, words), "--json"], stdout=subprocess.PIPE)
-    while process.poll() is None:
+    while not select([process.stdout], [], [], 0.05)[0]:
         peak = max(peak, process.memory_info().rss)
-        time.sleep(0.005)
-    return json.load(process.stdout), time.perf_counter() - started, peak / 1e6
+    return json.loads(process.communicate()[0]), time.perf_counter() - started, peak / 1e6
 
 
 def relabelled(name: str, folder: Path) -> Path:

@@ -84,6 +84,7 @@ def check_claim(claim: dict[str, Any], proved: int, terms: Terms, m: int, unit: 
         return
     numerator, _, denominator = claim["bound"].partition("/")
     bound = Fraction(int(numerator), int(denominator or 1)) / unit
+    require(claim["bound"] == str(bound * unit) and bound >= -ceiling, "it is malformed")
     require(bound <= proved, "the tree does not prove the claimed bound")
     if status == "unknown":
         require(stages is claim["objective"] is None, "it claims a solution too")

@@ -12,6 +12,8 @@ from diaby.core.explorer import Explorer, Findings
 from diaby.core.stop import GLANCE, GRACE
 from diaby.core.subproblem import Subproblem
 
+_LOCAL_SEARCH_SHARE = 0.2  # of a time limit
+
 
 class Crew:
     """Where subtrees are explored: here, threads of this process."""
@@ -49,6 +51,7 @@ class Search:
     def run(self, crew: Crew, report: Callable[[], None]) -> None:
         """Search until everything is closed or the stop signal comes."""
         stop = self._explorer.stop
+        self._find_first_solution(report)
         while (self._waiting or self._running) and not stop:
             while self._waiting and len(self._running) < crew.places():
                 sub = self._waiting.pop()
@@ -65,6 +68,16 @@ class Search:
         for sub in (*self._waiting, *map(_as_it_stands, self._running.values())):
             self._absorb(Findings([], sub.bound, records=[Record.of(sub)]))
         self._waiting, self._running = [], {}
+        report()
+
+    def _find_first_solution(self, report: Callable[[], None]) -> None:
+        local_search, stop = self._explorer.local_search, self._explorer.stop
+        for_the_bound = stop.seconds_left() * (1 - _LOCAL_SEARCH_SHARE)
+        for assignment in local_search.solutions() if local_search else ():
+            self._explorer.incumbent.offer(assignment)
+            report()
+            if stop or stop.seconds_left() < for_the_bound:
+                return
 
     def _collect(self, seconds: float) -> None:
         for future in wait(self._running, seconds, FIRST_COMPLETED).done:

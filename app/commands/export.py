@@ -16,7 +16,7 @@ def command(instance: Instance, out: Output, output: str, formulation: str) -> N
     options.refuse_clashes(output)
     size = export(instance, output, formulation=formulation)
     out.report(
-        {"output": output, "formulation": formulation, **size._asdict()},
+        {"file": output, "formulation": formulation, **size._asdict()},
         [f"Wrote {output}: {size.columns:,} columns and {size.rows:,} rows."],
         [f"{instance.name}: {instance.reading}."],
     )

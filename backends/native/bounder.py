@@ -16,7 +16,7 @@ from diaby.core.node import SPAN_BITS
 _ROUND = 5  # iterations between looks at the bound
 _DAMPING = 0.96
 _TREND = 4  # the rounds over which progress is measured
-_PATIENCE = 8  # branch when, at that pace, the gap would take more rounds than this
+_PATIENCE = 16  # branch when, at that pace, the gap would take more rounds than this
 _MOST_ROUNDS_TO_PROVE = 80
 _MOST_ROUNDS_TO_CONVERGE = 20_000
 _WARM_UP = 20  # rounds in which the LP's objective says too little to be worth computing

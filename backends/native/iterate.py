@@ -57,10 +57,11 @@ class Iterate:
         m, threads = self._node.size, self._threads
         minima, masses, arrived = np.empty((threads, self.blocks)), np.empty(threads), np.zeros(1, np.int64)
         tau, sigma = _STEP / (weight or 1), _STEP * (weight or 1)
+        level_step = 3 * sigma / entry_count(m) if weight else 0.0  # as large as the other rows allow
         shared = (
             *(threads, count, m, self.x, self._cubic, self._node.cubic is not None, self._y, self._sums),
             *(self._valid, self._scratch, minima, masses, arrived, _give_way()),
-            *(float(self.level), 3 * sigma / entry_count(m) if weight else 0.0, tau, sigma, relaxation, damping),
+            *(float(self.level), level_step, tau, sigma, relaxation, damping),
         )
         try:
             others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]

@@ -40,6 +40,27 @@ def test_an_event_stops_a_solve_from_python(tmp_path):
     assert (result.status, result.limit) == ("feasible", "interrupt")
 
 
+def test_an_event_stops_a_foreign_solver(tmp_path):
+    stop = threading.Event()
+    threading.Timer(2, stop.set).start()
+    result = diaby.bound(diaby.read(tmp_path / "small.dat"), backend="highs", method="primal", stop=stop)
+    assert (result.converged, result.limit) == (False, "interrupt")
+
+
+@pytest.mark.parametrize("call", [diaby.solve, diaby.bound])
+def test_a_time_limit_holds_while_the_costs_are_built(call):
+    release = threading.Event()
+
+    class Slow(diaby.TSP):
+        def costs(self):
+            release.wait(60)
+            return super().costs()
+
+    result = call(Slow([[0, 1], [1, 0]]), time_limit=0.1)
+    release.set()
+    assert (result.limit, result.solution, result.bound) == ("time", None, None)
+
+
 @pytest.mark.parametrize("words", ["slow.dat", "small.dat --backend highs --presolve off --method primal"])
 def test_ctrl_c_on_a_terminal_reports_the_best_so_far_and_leaves_nothing(tmp_path, words):
     (tmp_path / "tmp").mkdir()

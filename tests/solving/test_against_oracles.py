@@ -25,7 +25,7 @@ def test_native(problem, local_search, size, kind, seed):
 @given(problem=st.sampled_from(PROBLEMS), size=st.integers(1, 6), kind=st.sampled_from(ORDINARY), seed=seeds)
 def test_highs(local_search, problem, size, kind, seed):
     instance, optimum = case(problem, size, kind, seed)
-    result = diaby.solve(instance, backend="highs", presolve="off", local_search=local_search)
+    result = diaby.solve(instance, backend="highs", local_search=local_search)
     assert_agrees(result, optimum)
     assert (result.backend.columns > 0) == (instance.levels >= 4)
 

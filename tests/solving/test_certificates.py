@@ -85,6 +85,13 @@ def test_an_instance_with_a_better_solution_is_rejected(proof):
     assert rejection(diaby.TSP(cost), parse(content, 6))
 
 
+@pytest.mark.parametrize("bound", ["1/-2", "1/0", "1e5", "-" + "9" * 400 + "/7"])
+def test_an_odd_bound_is_rejected(proof, bound):
+    parts = parse(proof[1], 6)
+    parts[-1][0] |= {"status": "feasible", "bound": bound}
+    assert "malformed" in rejection(proof[0], parts)
+
+
 def test_every_node_is_needed(proof):
     instance, content, _ = proof
     parts = parse(content, 6)

@@ -1,6 +1,8 @@
+import gc
 import platform
 import subprocess
 import sys
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from math import sqrt
@@ -60,6 +62,21 @@ def test_a_processor_without_avx512(command, tmp_path, processor):
     for file in (tmp_path / "cache").glob("block_minima*"):
         file.write_bytes(file.read_bytes()[:-100])
     assert command("solve", "in.json", "--json", env=env).json["objective"] == optimum
+
+
+def test_a_search_leaves_no_array_for_the_garbage_collector():
+    instance = diaby.generate("qap", 11, 0)
+    diaby.solve(instance)  # compiling makes garbage of its own
+    gc.collect()
+    gc.disable()
+    tracemalloc.start()
+    try:
+        nodes = diaby.solve(instance, local_search=False, threads=1).nodes
+        left, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert nodes > 1 and left < peak / 20
 
 
 def test_a_warm_run_imports_neither_numba_nor_scipy():
