@@ -51,12 +51,12 @@ class NativeBounder(Bounder):
                     yield self._report(iterate, job)
 
     def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[Relaxation]:
-        """Solve the LP itself, with a primal weight that follows how far x and y travel."""
+        """Solve the LP itself, with a primal weight that follows how far x and the multipliers travel."""
         iterate, start = self._start(job), job.node
         iterate.spread_evenly()
         iterate.level = start.floor / iterate.blocks
         natural = 2**SPAN_BITS / iterate.blocks * start.size**1.5
-        weight, reviewed, marks = 12 * natural, 0, [iterate.x.copy(), iterate.multipliers.copy()]
+        weight, reviewed, marks = 12 * natural, 0, [each.copy() for each in (iterate.x, *iterate.multipliers())]
         seen: dict[int, tuple[float, float]] = {}
         for done in range(1, _MOST_ROUNDS_TO_CONVERGE):
             iterate.advance(_ROUND, 1.7, weight)
@@ -74,13 +74,14 @@ class NativeBounder(Bounder):
                 if len(recent) > 1 and np.ptp(recent) <= 0.9 * tolerance(primal):
                     return
                 lean = np.clip(sqrt(abs(primal - dual) / max(abs(dual - iterate.estimate), 1)), 0.1, 1)
-            travel = sqrt((start.size - 2) * _travel(iterate.multipliers, marks[1]) / _travel(iterate.x, marks[0]))
+            of_x, of_u, of_v = map(_travel, (iterate.x, *iterate.multipliers()), marks)
+            travel = sqrt((start.size - 2) * (of_u + of_v) / of_x)
             weight = float(np.clip(sqrt(weight * lean * travel), natural / 100, natural * 1000))
             if done > 3 * _WARM_UP:
                 iterate.load(iterate.node())  # undoes the drift of float32
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
-        return bytes_needed(m, threads, cubic) * (1 + converging)
+        return bytes_needed(m, _useful_threads(m, threads), cubic) * (1 + converging)
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False)
@@ -93,7 +94,12 @@ class NativeBounder(Bounder):
 
     def _start(self, job: Job) -> Iterate:
         self.received = max(self.received, shape("compact", job.node.size))
-        return Iterate(job.node, job.threads, self._helpers)
+        return Iterate(job.node, _useful_threads(job.node.size, job.threads), self._helpers)
+
+
+def _useful_threads(m: int, threads: int) -> int:
+    """On a small node, more would mostly pass cache lines to each other."""
+    return max(1, min(threads, m - 13))
 
 
 def _travel(now: Array, mark: Array) -> float:

@@ -8,8 +8,8 @@ from math import comb, prod, sqrt
 
 import numpy as np
 
-from diaby.backends.native.layout import FAR, NEAR, STRAIGHT, TURNED
-from diaby.core.indexing import Array, distinct, entry_count, pairs
+from diaby.backends.native.layout import Arrays, shapes
+from diaby.core.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
 from diaby.core.jit import Kernel
 from diaby.core.node import Node
 
@@ -20,33 +20,32 @@ _iterate = Kernel("diaby.backends.native.kernels", "iterate")
 
 
 class Iterate:
-    """x, the multipliers y, and `level`: the reduced cost below which an entry of x grows."""
+    """x, the multipliers U and V, and `level`: the reduced cost below which an entry of x grows."""
 
     def __init__(self, node: Node, threads: int, helpers: Executor) -> None:
-        m, w = node.size, _width(node.size)
-        self._node, self._helpers = node, helpers
-        self._threads = _useful_threads(m, threads)
+        m = node.size
+        self._node, self._threads, self._helpers = node, threads, helpers
         self.blocks = comb(m, 3)
         self.level, self.estimate, self.done = 0.0, -np.inf, 0
-        self.x = self._cubic = _zeros(m, self.blocks, m, w)
+        self._arrays = a = Arrays(*map(_zeros, shapes(m, threads, node.cubic is not None)))
+        self.x = a.x
         if node.cubic is not None:
-            self._cubic = _zeros(*self.x.shape)
-            self._cubic[..., :m] = node.cubic.transpose(1, 0, 2, 3)
-        self._valid = _zeros(m, w)
-        self._valid[:, :m] = 1 - np.eye(m)
-        self._y, self._sums = _zeros(FAR + 1, *_section(m)), _zeros(FAR + self._threads, *_section(m))
-        self.multipliers = self._y[STRAIGHT:]  # each of U and V once
+            a.cubic[..., :m] = node.cubic.transpose(1, 0, 2, 3)
+        a.valid[:, :m] = 1 - np.eye(m)
         self.load(node)
-        self._scratch = _zeros(self._threads * 2 * w * w, w)
 
     def load(self, node: Node) -> None:
-        m = node.size
-        y = self._unpadded_y()
-        y[NEAR], y[FAR] = node.u.transpose(2, 0, 1, 3), node.u.transpose(1, 0, 2, 3)
-        y[STRAIGHT], y[TURNED] = node.v.transpose(1, 0, 2, 3), node.v.transpose(3, 0, 1, 2)
-        never = np.where(self._valid, -_NEVER, _NEVER)
-        np.maximum(self._y[NEAR, :m], never[:, None, None], out=self._y[NEAR, :m])
-        np.maximum(self._y[FAR, :m, :, :m], never, out=self._y[FAR, :m, :, :m])
+        m, a = node.size, self._arrays
+        a.u[..., :m], a.v[..., :m], a.lent[:] = node.u[_places_in_u(m)], node.v.transpose(0, 3, 1, 2), 0
+        np.maximum(a.u, np.where(a.valid, -_NEVER, _NEVER), out=a.u)
+
+    def multipliers(self) -> tuple[Array, Array]:
+        """U and V, padding included, once U has paid back what V lent it."""
+        m, a = self._node.size, self._arrays
+        a.u[:] -= a.lent[_places_in_u(m)[0]]
+        a.v[..., :m] += a.lent[:, None, :, :m] * distinct(m)
+        a.lent[:] = 0
+        return a.u, a.v
 
     def spread_evenly(self) -> None:
         m = self._node.size
@@ -59,8 +58,8 @@ class Iterate:
         tau, sigma = _STEP / (weight or 1), _STEP * (weight or 1)
         level_step = 3 * sigma / entry_count(m) if weight else 0.0  # as large as the other rows allow
         shared = (
-            *(threads, count, m, self.x, self._cubic, self._node.cubic is not None, self._y, self._sums),
-            *(self._valid, self._scratch, minima, masses, arrived, _give_way()),
+            *(threads, count, m, self._node.cubic is not None, *self._arrays, pair_number(m), block_number(m)),
+            *(minima, masses, arrived, _give_way()),
             *(float(self.level), level_step, tau, sigma, relaxation, damping),
         )
         try:
@@ -74,38 +73,27 @@ class Iterate:
         self.estimate, self.done = float(minima.min(0).sum()), self.done + count
 
     def node(self) -> Node:
-        m, y = self._node.size, self._unpadded_y()
-        far = (np.arange(m) < pairs(m)[:, :1])[:, :, None, None]
-        u = np.where(far, y[FAR].transpose(1, 0, 2, 3), y[NEAR].transpose(1, 2, 0, 3))
-        return self._node.with_multipliers(u, y[STRAIGHT].transpose(1, 0, 2, 3))
+        m, a = self._node.size, self._arrays
+        u = np.zeros(self._node.u.shape, np.float32)
+        u[_places_in_u(m)] = a.u[..., :m]
+        return self._node.with_multipliers(u, a.v[..., :m].transpose(0, 2, 3, 1))
 
     def point(self) -> Array:
         return self.x[..., : self._node.size].transpose(1, 0, 2, 3)
 
-    def _unpadded_y(self) -> Array:
-        m = self._node.size
-        return self._y[:, :m, : comb(m, 2), :m, :m]
-
 
 def bytes_needed(m: int, threads: int, cubic: bool) -> int:
-    sections = 2 * FAR + 1 + _useful_threads(m, threads)
-    return 4 * ((1 + cubic) * m * m * comb(m, 3) * _width(m) + sections * prod(_section(m)))
+    return 4 * sum(map(prod, shapes(m, threads, cubic)))
 
 
-def _useful_threads(m: int, threads: int) -> int:
-    """On a small node, more would mostly wait for each other."""
-    return max(1, min(threads, m - 8))
+@cache
+def _places_in_u(m: int) -> tuple[Array, Array]:
+    """The pair and the third stage of each block's three planes of U."""
+    stages = blocks(m)
+    return pair_number(m)[stages[:, [0, 0, 1]], stages[:, [1, 2, 2]]], stages[:, ::-1]
 
 
-def _width(m: int) -> int:
-    return max(8, -(-m // 4) * 4)
-
-
-def _section(m: int) -> tuple[int, ...]:
-    return _width(m), comb(m, 2) | 1, _width(m), _width(m)  # an odd number of pairs spreads slabs over the cache
-
-
-def _zeros(*shape: int) -> Array:
+def _zeros(shape: tuple[int, ...]) -> Array:
     """A float32 array that starts on a cache line."""
     padded = np.zeros(prod(shape) + 16, np.float32)
     start = -padded.ctypes.data % 64 // 4

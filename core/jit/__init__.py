@@ -95,8 +95,7 @@ def _announce_compiling() -> None:
 def _source(module: str) -> bytes:
     spec = find_spec(module)
     assert spec and spec.origin
-    path = Path(spec.origin)
-    files = sorted(path.parent.glob("*.py")) if spec.submodule_search_locations else [path]
+    files = sorted(Path(spec.origin).parent.glob("*.py"))  # a kernel may compile in its neighbours' constants
     return sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 

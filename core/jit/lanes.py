@@ -177,7 +177,7 @@ def zero(_: Any, rows: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, rows: Any, number: Any) -> Any:
-    """Ask for a row that will be needed soon. It may lie outside the array."""
+    """Ask for a row to be brought into the second-level cache. It may lie outside the array."""
 
     def lower(_: Any, builder: Any, __: Any, arguments: Any) -> None:
         kind = ir.FunctionType(ir.VoidType(), [FLOAT.as_pointer(), INDEX, INDEX, INDEX])
@@ -185,32 +185,28 @@ def prefetch(_: Any, rows: Any, number: Any) -> Any:
         pointer, index = arguments
         for line in range(0, rows.row.width, 16):
             offset = builder.add(builder.mul(index, index.type(rows.row.width)), index.type(line))
-            builder.call(function, [builder.gep(pointer, [offset]), INDEX(0), INDEX(3), INDEX(1)])
+            builder.call(function, [builder.gep(pointer, [offset]), INDEX(0), INDEX(2), INDEX(1)])
 
     return types.none(rows, types.int64), lower
 
 
 @intrinsic
-def transpose(_: Any, target: Any, target_stride: Any, source: Any, source_stride: Any) -> Any:
-    """Copy a square of rows with rows and lanes exchanged. Strides count rows."""
+def transpose(_: Any, target: Any, source: Any) -> Any:
+    """Copy a square of rows with rows and lanes exchanged."""
     row = target.row
 
     def lower(_: Any, builder: Any, __: Any, arguments: Any) -> None:
-        to, to_stride, origin, stride = arguments
-        with cgutils.for_range(builder, stride.type(row.width // 4)) as strip:
+        to, origin = arguments
+        with cgutils.for_range(builder, cgutils.intp_t(row.width // 4)) as strip:
             columns = _skip(builder, origin, strip.index, 4)
-            quads = [
-                builder.load(_vector_at(builder, _skip(builder, columns, stride, n * row.width), 0, 4), align=4)
-                for n in range(row.width)
-            ]
+            lines = _skip(builder, to, strip.index, 4 * row.width)
+            quads = [builder.load(_vector_at(builder, columns, n * row.width, 4), align=4) for n in range(row.width)]
             for start, size in zip(row.starts, row.sizes, strict=True):
                 tiles = [_joined(builder, quads[start + n : start + size : 4]) for n in range(4)]
                 for n, part in enumerate(_turned(builder, *tiles)):
-                    number = builder.add(builder.mul(strip.index, stride.type(4)), stride.type(n))
-                    line = _skip(builder, to, builder.mul(number, to_stride), row.width)
-                    builder.store(part, _vector_at(builder, line, start, size), align=4)
+                    builder.store(part, _vector_at(builder, lines, n * row.width + start, size), align=4)
 
-    return types.none(target, types.int64, source, types.int64), lower
+    return types.none(target, source), lower
 
 
 def _joined(builder: Any, vectors: list[Any]) -> Any:

@@ -30,23 +30,41 @@ def random_node(m):
 
 
 @pytest.mark.parametrize(("m", "threads"), [(4, 1), (7, 1), (10, 2), (13, 3)])
-def test_an_iteration_is_a_step_of_pdhg_on_the_rows_of_the_model(m, threads):
-    node, step = random_node(m), 0.99 / sqrt(3)
-    with ThreadPoolExecutor(threads) as helpers:
-        iterate = Iterate(node, threads, helpers)
-        iterate.level = level = float(np.median(before := flat(node)))
-        iterate.advance(1, relaxation=1.0)
-    x = np.maximum(-step * (before - level), 0)
-    assert iterate.point()[:, distinct(m)].ravel() == pytest.approx(x, abs=1)
-    assert iterate.estimate == pytest.approx(node.floor, rel=1e-5)
-
+def test_iterations_are_steps_of_pdhg_on_the_rows_of_the_model(m, threads):
+    node, step, relaxation = random_node(m), 0.99 / sqrt(3), 1.5
     # The dual step, from the model alone: the rows of (7) or (8) for one pair of choices are the differences of its
     # m - 2 sums, and the least-norm solution of those differences is the centred sums.
-    model = build("compact", np.zeros(node.cubic.shape))
-    rows = model.matrix[:-1]
+    rows = build("compact", np.zeros(node.cubic.shape)).matrix[:-1]
     differences = np.diff(np.eye(m - 2), axis=0)
-    duals = (rows @ (2 * x)).reshape(-1, m - 3) @ np.linalg.inv(differences @ differences.T)
-    assert flat(iterate.node()) - before == pytest.approx(step / (m - 2) * (rows.T @ duals.ravel()), abs=m * 3)
+    costs = flat(node)
+    x, level = np.zeros_like(costs), float(np.median(costs))
+    with ThreadPoolExecutor(threads) as helpers:
+        iterate = Iterate(node, threads, helpers)
+        iterate.level = level
+        for count in (1, 3):
+            iterate.advance(count, relaxation)
+            for _ in range(count):
+                floor = costs.reshape(iterate.blocks, -1).min(1).sum()
+                stepped = np.maximum(x - step * (costs - level), 0)
+                duals = (rows @ (2 * stepped - x)).reshape(-1, m - 3) @ np.linalg.inv(differences @ differences.T)
+                costs += relaxation * step / (m - 2) * (rows.T @ duals.ravel())
+                x += relaxation * (stepped - x)
+            assert iterate.estimate == pytest.approx(floor, rel=1e-4)
+            np.testing.assert_allclose(iterate.point()[:, distinct(m)].ravel(), x, atol=5)
+            np.testing.assert_allclose(flat(iterate.node()), costs, atol=3 * m)
+
+
+def test_the_multipliers_that_travel_is_measured_on_keep_their_own_sums():
+    node = random_node(7)
+    iterate = Iterate(node, 1, None)
+    iterate.level = float(np.median(flat(node)))
+    iterate.advance(3, 1.5)
+    before = iterate.node()
+    iterate.multipliers()
+    after = iterate.node()
+    assert np.abs(before.v.sum(3) - node.v.sum(3)).max() > 1000
+    np.testing.assert_allclose(after.v.sum(3), node.v.sum(3), atol=10)
+    np.testing.assert_allclose(flat(after), flat(before), atol=30)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it names x86 processors")
