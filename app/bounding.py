@@ -16,10 +16,10 @@ from diaby.core.linear_program import LinearProgram
 from diaby.core.point import marginals, vertex
 from diaby.core.stop import unless_stopped
 from diaby.results import BoundResult, Progress, Result, Variables
-from diaby.run import Plan, Run, check_choice
+from diaby.run import Plan, Run, as_text, check_choice
 
 _TOLERANCE = 1e-4
-_ROUGHLY = 1e-3  # enough for a look at w and x, and ten times quicker
+_ROUGHLY = 1e-3  # enough for a look at w and x
 _INTEGRAL = 0.99  # how near to 1 a first-order method leaves the w of a vertex
 _ZERO = 1e-6
 
@@ -43,8 +43,7 @@ def bound(
 ) -> BoundResult:
     """Solve the LP to a relative 1e-4, or `gap`. docs/python.md describes the arguments."""
     check_choice("linear formulation", formulation, FORMULATIONS)
-    raw = {key: str(value) for key, value in (options or {}).items()}
-    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=raw)
+    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=as_text(options))
     with Run(time_limit, gap, progress, stop) as run:
         plan = Plan(registry.backend(backend or "native"), formulation, "off", settings)
         return _solve_lp(instance, plan, run, _TOLERANCE if gap is None else gap, variables)

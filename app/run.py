@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from math import inf
@@ -131,6 +131,11 @@ class Run:
             self.history.append(now)
         if self._progress:
             self._progress(now)
+
+
+def as_text(options: Mapping[str, object] | None) -> dict[str, str]:
+    """A backend gets its own options as text, whether they came from Python or from the command line."""
+    return {key: str(value) for key, value in (options or {}).items()}
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

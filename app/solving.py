@@ -24,7 +24,7 @@ from diaby.core.search import Crew, Search
 from diaby.core.stop import unless_stopped
 from diaby.core.subproblem import Subproblem
 from diaby.results import Progress, Result, status_of
-from diaby.run import Plan, Run
+from diaby.run import Plan, Run, as_text
 
 
 def solve(
@@ -50,8 +50,7 @@ def solve(
 ) -> Result:
     """Solve to a proof, or until a limit, `stop` or Ctrl-C. docs/python.md describes the arguments."""
     run = Run(time_limit, gap, progress, stop)
-    raw = {key: str(value) for key, value in (options or {}).items()}
-    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=raw)
+    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=as_text(options))
     is_reference = formulation == "reference"
     plan = Plan(registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings)
     with run:

@@ -90,16 +90,17 @@ class Explorer:
         def goal() -> int:
             return start.floor_for(self.incumbent.enough)
 
-        sub.node, last, pacing = start, None, Pacing(self.stop)
+        sub.node, unchecked, pacing = start, None, Pacing(self.stop)
         job = Job(start, sub.costs, goal, sub.part(self.incumbent.assignment), threads, self.stop, not sub.path)
-        for last in self.bounder.prove(job):
-            if last.estimate >= goal() or pacing.is_due():
+        for unchecked in self.bounder.prove(job):
+            if unchecked.estimate >= goal() or pacing.is_due():
                 with pacing:
-                    self._check(sub, last)
+                    self._check(sub, unchecked)
+                unchecked = None
                 if self.is_closed(sub):
-                    return sub.node
-        if last is not None:
-            self._check(sub, last)
+                    break
+        if unchecked is not None:
+            self._check(sub, unchecked)
         return sub.node
 
     def _check(self, sub: Subproblem, relaxation: Relaxation) -> None:

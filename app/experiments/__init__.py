@@ -15,6 +15,7 @@ from diaby.experiments.design import Design, Procedure, from_files, generated
 from diaby.experiments.folder import Folder
 from diaby.experiments.report import can_report, write_report
 from diaby.experiments.rows import Row
+from diaby.run import as_text
 
 __all__ = ["Row", "experiment"]
 
@@ -51,11 +52,10 @@ def experiment(
     """Do the runs that `folder` lacks, and return all its rows. docs/experiments.md describes the arguments."""
     if model_only and (reference or scheduler):
         raise InputError("--model-only solves nothing, so it takes neither --reference nor --scheduler")
-    raw = {key: str(value) for key, value in (options or {}).items()}
     procedure = Procedure(
         formulation or ("paper" if model_only else "compact"),
         presolve,
-        Settings(method, crossover, threads, time_limit, verbose=verbose, options=raw),
+        Settings(method, crossover, threads, time_limit, verbose=verbose, options=as_text(options)),
         reference,
     )
     design = Design.checked(

@@ -11,7 +11,6 @@ from diaby.core.errors import DiabyError, SolverError, UnavailableError
 
 Value = TypeVar("Value")
 
-_GLANCE = 0.1  # seconds
 _SECONDS_TO_STOP = 3
 _running: dict[Future[Any], threading.Event] = {}
 
@@ -23,15 +22,6 @@ async def in_thread(work: Callable[[], Value], stop: threading.Event | None = No
         _running[future] = stop
         future.add_done_callback(_running.pop)
     return await asyncio.wrap_future(future)
-
-
-def unless_stopped(work: Callable[[], Value], stop: threading.Event) -> Value | None:
-    """For work that heeds no event: after a stop it is left to end unseen."""
-    future = _start(work)
-    while not wait([future], _GLANCE).done:
-        if stop.is_set():
-            return None
-    return future.result()
 
 
 def stop_all() -> None:

@@ -14,11 +14,11 @@ from diaby.bounding import with_variables
 from diaby.commands.variables import listed
 from diaby.core.backend import Settings
 from diaby.core.instance import Instance, Solution
+from diaby.core.stop import Stop, unless_stopped
 from diaby.results import BoundResult, Progress, Result, Variables
 from diaby.run import Plan, Run
 from diaby.ui.command_line import file_stem
 from diaby.ui.data import Data, File
-from diaby.ui.jobs import unless_stopped
 
 _MOST_X_SHOWN = 500
 
@@ -93,7 +93,7 @@ def bound(data: Data, settings: Mapping[str, Any], job: Job) -> Answer:
 def build_model(data: Data, settings: Mapping[str, Any], model_format: str, job: Job) -> Answer:
     path, formulation = job.folder / f"{file_stem(data.instance.name)}-model.{model_format}", _formulation(settings)
     commands = data.commands("export", **formulation, output=path.name)
-    size = unless_stopped(partial(diaby.export, data.instance, path, **formulation), job.stop)
+    size = unless_stopped(partial(diaby.export, data.instance, path, **formulation), Stop(event=job.stop))
     if size is None:
         return Answer("No model was built, as the run was interrupted.", "open", commands, [], data.unsaved)
     headline = f"The model has {size.columns:,} columns and {size.rows:,} rows."
