@@ -1,11 +1,13 @@
 """A folder is resumed by the same experiment, and by nothing else."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from threading import Event
 
 import pytest
@@ -61,6 +63,14 @@ def test_a_broken_off_experiment_ends_with_the_same_rows(blow, unbroken, command
     assert before.items() < contents(tmp_path).items()
     assert len((tmp_path / "out/results.csv").read_text().splitlines()) == 1 + len(unbroken)
     assert not any(tmp_path.glob("out/*/.*"))
+
+
+def test_a_folder_of_version_1_is_resumed(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "stored/v1", tmp_path / "out")
+    kept, lost = (json.loads(path.read_text()) for path in sorted(folder.glob("runs/*")))
+    (folder / "runs/qap5-1.native.json").unlink()
+    first, second = map(vars, experiment(folder, problem="qap", sizes=[4, 5]))
+    assert kept.items() <= first.items() and answers([second]) == answers([lost])
 
 
 def test_a_folder_in_use_is_refused(tmp_path):

@@ -231,3 +231,12 @@ def test_library_files_load_nothing_heavy(tmp_path):
     )
     heavy = {"scipy", "openpyxl", "charset_normalizer", "defusedxml", "pandas", "diaby.problems.formats.table.cells"}
     assert not heavy & set(run.stdout.decode().split())
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz"])
+def test_version_1_keeps_opening(suffix):
+    rooms = files.read(Path(__file__).parent / f"stored/rooms.v1.{suffix}")
+    assert (rooms.name, *rooms.labels, *rooms.site_labels) == ("three rooms", "Büro", "Lab", "Store", "A", "B", "C")
+    assert rooms.flow.tolist() == [[0, 5, 2], [5, 0, 3], [2, 3, 0]]
+    assert rooms.distance.tolist() == [[0, 8, 15], [8, 0, 13], [15, 13, 0]]
+    assert rooms.fixed.tolist() == [[1, 0, 0], [0, 2, 0], [0, 0, 4]]
