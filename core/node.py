@@ -6,6 +6,7 @@ Everything is an integer, so a bound needs no allowance for rounding and a certi
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from math import ceil
 from typing import Self
 
@@ -125,11 +126,14 @@ class Node:
         return cost if self.cubic is None else cost + self.cubic[block]
 
     def objective(self, x: Array) -> float:
-        """The sum of the reduced costs at a point of the LP, which is first scaled to a mean of 1 in a block."""
-        valid, paid, mass = distinct(self.size), 0.0, 0.0
-        for b, block in enumerate(x):
-            weights = block[valid].astype(float)
-            paid, mass = paid + (weights * self.reduced_costs(b)[valid]).sum(), mass + weights.sum()
+        """The cost of a point of the LP, which is first scaled to a mean of 1 in a block."""
+        m, stages, paid = self.size, blocks(self.size), 0.0
+        for a, b in combinations(range(3), 2):
+            marginals = np.einsum(x, [3, 0, 1, 2], [3, a, b]).astype(float)
+            paid += (marginals * self._pair_costs[pair_number(m)[stages[:, a], stages[:, b]]]).sum() / (m - 2)
+        if self.cubic is not None:
+            paid += np.einsum("bijk,bijk", x, self.cubic, dtype=float)
+        mass = marginals.sum()
         return float(paid / mass * len(x)) if mass > 0 else np.inf
 
     @cached_property

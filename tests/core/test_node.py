@@ -49,6 +49,15 @@ def test_a_child_prices_its_assignments_as_its_parent_does(stage, level, seed):
         assert sub.costs.value(assignment) == costs.value(sub.whole(assignment))
 
 
+@given(st.lists(st.sampled_from(EVERY), min_size=1, max_size=4), st.integers(0, 999))
+def test_a_mixture_costs_the_mean_of_its_assignments(assignments, seed):
+    costs = case("cap", 5, "negative", seed)[0].costs()
+    node, x = shaken(Node.start(costs.reduced(), costs.ceiling), seed), np.zeros((10, 5, 5, 5), np.float32)
+    for assignment in assignments:
+        x[*vertex(assignment).T] += 1
+    assert node.objective(x) == pytest.approx(np.mean([paid(node, each) for each in assignments]), rel=1e-9)
+
+
 def test_fixing_keeps_every_entry_of_a_better_solution():
     costs = case("qap", 5, "barred", 0)[0].costs()
     node = Node.start(costs.reduced(), costs.ceiling)
