@@ -8,9 +8,9 @@ from math import inf, sqrt
 import numpy as np
 
 from diaby.backends.native.iterate import Iterate, bytes_needed
+from diaby.backends.native.weight import Weight
 from diaby.core.bounder import Bounder, Job, Relaxation
 from diaby.core.formulation import shape
-from diaby.core.indexing import Array
 from diaby.core.node import SPAN_BITS
 
 _ROUND = 5  # iterations between looks at the bound
@@ -51,32 +51,33 @@ class NativeBounder(Bounder):
                     yield self._report(iterate, job)
 
     def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[Relaxation]:
-        """Solve the LP itself, with a primal weight that follows how far x and the multipliers travel."""
+        """Solve the LP itself."""
         iterate, start = self._start(job), job.node
         iterate.spread_evenly()
         iterate.level = start.floor / iterate.blocks
-        natural = 2**SPAN_BITS / iterate.blocks * start.size**1.5
-        weight, reviewed, marks = 12 * natural, 0, [each.copy() for each in (iterate.x, *iterate.multipliers())]
+        weight, reviewed = Weight(iterate, start.size), 0
         seen: dict[int, tuple[float, float]] = {}
         for done in range(1, _MOST_ROUNDS_TO_CONVERGE):
-            iterate.advance(_ROUND, 1.7, weight)
+            iterate.advance(_ROUND, 1.7, weight.at(done))
             yield self._report(iterate, job)
             if job.stop:
                 return
             if done - reviewed < max(2, done // 10):
                 continue
-            reviewed, lean = done, 0.25
-            if done > _WARM_UP:
-                primal, dual = start.objective(iterate.point()), iterate.level * iterate.blocks
-                seen[done] = primal, iterate.estimate
-                # x is not quite feasible, so its objective can meet the bound by chance. It has to stay there.
-                recent = [values for when, values in seen.items() if when >= 0.8 * done]
-                if len(recent) > 1 and np.ptp(recent) <= 0.9 * tolerance(primal):
-                    return
-                lean = np.clip(sqrt(abs(primal - dual) / max(abs(dual - iterate.estimate), 1)), 0.1, 1)
-            of_x, of_u, of_v = map(_travel, (iterate.x, *iterate.multipliers()), marks)
-            travel = sqrt((start.size - 2) * (of_u + of_v) / of_x)
-            weight = float(np.clip(sqrt(weight * lean * travel), natural / 100, natural * 1000))
+            reviewed = done
+            if done <= _WARM_UP:
+                weight.follow_travel(0.25)
+                continue
+            primal, dual = start.objective(iterate.point()), iterate.level * iterate.blocks
+            seen[done] = primal, iterate.estimate
+            # x is not quite feasible, so its objective can meet the bound by chance. It has to stay there.
+            recent = [values for when, values in seen.items() if when >= 0.8 * done]
+            agreed = len(recent) > 1 and np.ptp(recent) <= 0.9 * tolerance(primal)
+            if agreed and weight.has_settled(done):
+                return
+            lean = np.clip(sqrt(abs(primal - dual) / max(abs(dual - iterate.estimate), 1)), 0.1, 1)
+            if weight.follow_travel(lean) or agreed:
+                weight.descend_once(done, tolerance(primal))
             if done > 3 * _WARM_UP:
                 iterate.load(iterate.node())  # undoes the drift of float32
 
@@ -100,11 +101,3 @@ class NativeBounder(Bounder):
 def _useful_threads(m: int, threads: int) -> int:
     """On a small node, more would mostly pass cache lines to each other."""
     return max(1, min(threads, m - 13))
-
-
-def _travel(now: Array, mark: Array) -> float:
-    """The squared distance from `mark`, which then moves to `now`."""
-    mark -= now
-    squares = float(np.einsum("i,i", mark.ravel(), mark.ravel()))
-    mark[:] = now
-    return max(squares, 1e-30)

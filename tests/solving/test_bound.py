@@ -39,6 +39,15 @@ def test_native_and_highs_give_the_same_value(problem, kind):
         assert max(native.bound, highs.bound) <= optimum
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_stalled_bound_is_not_taken_for_the_value(seed):
+    instance = diaby.generate("cap", 9, seed)
+    usual, closer = diaby.bound(instance, threads=1), diaby.bound(instance, threads=1, gap=1e-6)
+    assert usual.converged and not usual.integral
+    # The closer bound is valid, so the LP's value is at least that.
+    assert min(usual.bound, usual.lp_value) >= closer.bound * (1 - 1e-4)
+
+
 @pytest.mark.parametrize("size", [1, 2, 3, 4])
 def test_the_smallest_tours_are_enumerated(size):
     instance, optimum = case("tsp", size, "whole", 0)

@@ -1,0 +1,57 @@
+"""The primal weight of the converging mode: the multipliers' step grows with it, and x's step shrinks."""
+
+from math import sqrt
+
+import numpy as np
+
+from diaby.backends.native.iterate import Iterate
+from diaby.core.indexing import Array
+from diaby.core.node import SPAN_BITS
+
+# Weights are in multiples of a natural scale.
+_FIRST, _LEAST, _MOST = 12, 0.01, 1000
+_CLIMBED = 0.1  # a weight that climbs back past this has found no vertex to settle at
+_TOP_OF_DESCENT = 60
+_LONGEST_DESCENT = 100  # rounds
+
+
+class Weight:
+    """It follows how far x and the multipliers travel, but for one slow descent from a great height."""
+
+    def __init__(self, iterate: Iterate, m: int) -> None:
+        self._iterate, self._m = iterate, m
+        self._natural, self._multiple = 2**SPAN_BITS / iterate.blocks * m**1.5, float(_FIRST)
+        self._marks = [each.copy() for each in self._travellers()]
+        self._descent = range(0)
+
+    def at(self, done: int) -> float:
+        if done in self._descent:
+            self._multiple = _TOP_OF_DESCENT ** ((self._descent.stop - done) / len(self._descent))
+        return self._multiple * self._natural
+
+    def follow_travel(self, lean: float) -> bool:
+        """Move halfway to `lean` times the ratio of the distances since the last call. Says if it has climbed back."""
+        of_x, of_u, of_v = map(_travel, self._travellers(), self._marks)
+        before, ratio = self._multiple, sqrt((self._m - 2) * (of_u + of_v) / of_x) / self._natural
+        self._multiple = float(np.clip(sqrt(before * lean * ratio), _LEAST, _MOST))
+        return self._multiple > max(before, _CLIMBED)
+
+    def descend_once(self, done: int, tolerance: float) -> None:
+        if not self._descent:
+            rounds = min(_LONGEST_DESCENT, sqrt(2**SPAN_BITS / max(tolerance, 1)))
+            self._descent = range(done + 1, done + 2 + int(rounds))
+
+    def has_settled(self, done: int) -> bool:
+        """Until well after the descent, the bound can stall at a value that an infeasible x agrees with."""
+        return bool(self._descent) and done > 2 * self._descent.stop
+
+    def _travellers(self) -> tuple[Array, ...]:
+        return self._iterate.x, *self._iterate.multipliers()
+
+
+def _travel(now: Array, mark: Array) -> float:
+    """The squared distance from `mark`, which then moves to `now`."""
+    mark -= now
+    squares = float(np.einsum("i,i", mark.ravel(), mark.ravel()))
+    mark[:] = now
+    return max(squares, 1e-30)
