@@ -9,11 +9,13 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from diaby.core.costs import Costs
 from diaby.core.errors import InputError, SolverError, UnavailableError
 from diaby.core.explorer import Explorer, Findings
 from diaby.core.incumbent import Incumbent
-from diaby.core.indexing import Assignment
+from diaby.core.indexing import Array, Assignment
 from diaby.core.local_search import LocalSearch
 from diaby.core.search import Crew
 from diaby.core.stop import Stop
@@ -92,8 +94,7 @@ class ClusterCrew(Crew):
             return super().submit(sub, 1)
         seconds = _SECONDS_A_VISIT * (unfinished > self.places())
         order = self._brief, sub, self._explorer.incumbent.assignment, seconds, self._explorer.stop.seconds_left()
-        # As bytes, Dask passes it on without looking inside, and siblings keep sharing their parent's arrays.
-        visit = self._client.submit(_visit, pickle.dumps(order), pure=False, retries=0)
+        visit = self._client.submit(_visit, _packed(order), pure=False, retries=0)
         self._visits.add(visit)
         findings: Future[Findings] = Future()
         visit.add_done_callback(lambda _: self._hand_in(visit, findings))
@@ -113,8 +114,13 @@ class ClusterCrew(Crew):
         self._visits.discard(visit)
 
 
-def _visit(order: bytes) -> bytes:
-    return pickle.dumps(_explore(*pickle.loads(order)))
+def _packed(message: object) -> Array:
+    """Dask sends an array of bytes without copying it or looking inside, so siblings keep sharing their parent."""
+    return np.frombuffer(pickle.dumps(message, pickle.HIGHEST_PROTOCOL), np.uint8)
+
+
+def _visit(order: Array) -> Array:
+    return _packed(_explore(*pickle.loads(order.data)))
 
 
 def _explore(brief: _Brief, sub: Subproblem, best: Assignment | None, seconds: float, seconds_left: float) -> Findings:

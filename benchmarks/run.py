@@ -169,7 +169,7 @@ def cluster(_: Path) -> list[Row]:
     seconds = []
     for workers in (1, 2):
         with LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
-            seconds.append(median(after_the_root(local.scheduler_address) for _ in range(3)))
+            seconds.append(median(after_the_root(local.scheduler_address) for _ in range(9)))
     return [
         ("workers", "seconds", "speed"),
         *((n + 1, f"{s:.1f}", f"{seconds[0] / s:.2f}×") for n, s in enumerate(seconds)),
