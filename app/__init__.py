@@ -4,22 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from diaby.bounding import bound
     from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
-    from diaby.core.instance import Instance
-    from diaby.experiments import Row, experiment
-    from diaby.exporting import export, model_size
-    from diaby.files import generate, read, write
+    from diaby.core.plugins.instance import Instance
     from diaby.problems.cap import CAP
     from diaby.problems.gqap import GQAP
     from diaby.problems.qap import QAP
     from diaby.problems.tdtsp import TDTSP
     from diaby.problems.tsp import TSP
-    from diaby.reports import write_report
-    from diaby.results import BoundResult, CertificateVerdict, Progress, Result
-    from diaby.solutions import Verdict, verify_solution, write_solution
-    from diaby.solving import solve
-    from diaby.verifying import verify_certificate
+
+    from .api.bounding import bound
+    from .api.exporting import export, model_size
+    from .api.files import generate, read, write
+    from .api.results import BoundResult, CertificateVerdict, Progress, Result
+    from .api.solutions import Verdict, verify_solution, write_solution
+    from .api.solving import solve
+    from .api.verifying import verify_certificate
+    from .experiments import Row, experiment
+    from .reports import write_report
 
 __all__ = [
     "CAP",
@@ -54,17 +55,17 @@ __all__ = [
 
 # Names are imported on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "bounding": ("bound",),
+    "api.bounding": ("bound",),
     "core.errors": ("DiabyError", "InputError", "SolverError", "UnavailableError"),
-    "core.instance": ("Instance",),
+    "core.plugins.instance": ("Instance",),
     "experiments": ("Row", "experiment"),
-    "exporting": ("export", "model_size"),
-    "files": ("generate", "read", "write"),
+    "api.exporting": ("export", "model_size"),
+    "api.files": ("generate", "read", "write"),
     "reports": ("write_report",),
-    "results": ("BoundResult", "CertificateVerdict", "Progress", "Result"),
-    "solutions": ("Verdict", "verify_solution", "write_solution"),
-    "solving": ("solve",),
-    "verifying": ("verify_certificate",),
+    "api.results": ("BoundResult", "CertificateVerdict", "Progress", "Result"),
+    "api.solutions": ("Verdict", "verify_solution", "write_solution"),
+    "api.solving": ("solve",),
+    "api.verifying": ("verify_certificate",),
 }
 
 

@@ -1,3 +1,3 @@
-from diaby.commands import main
+from .commands import main
 
 main()

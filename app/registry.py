@@ -10,11 +10,11 @@ from typing import Any
 import pluggy
 
 from diaby.core import hooks
-from diaby.core.backend import Availability, Backend
 from diaby.core.errors import DiabyError, InputError, UnavailableError
-from diaby.core.format import Format
-from diaby.core.instance import Instance
-from diaby.core.stop import Stop
+from diaby.core.plugins.backend import Availability, Backend
+from diaby.core.plugins.format import Format
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.stop import Stop
 
 _SECONDS_FOR_A_LICENCE = 15
 
@@ -89,7 +89,7 @@ def backend(name: str) -> Backend:
 
 def probe(backend: Backend) -> dict[str, Any]:
     """A backend's state and size cap. Finding out about a licence starts the solver, in a child process."""
-    from diaby.core.isolation import SolverProcess
+    from diaby.core.isolation.solver_process import SolverProcess
 
     found, cap = availability(backend), None
     if found.state == "ready":

@@ -11,13 +11,13 @@ import pytest
 from numpy.testing import assert_allclose, assert_equal
 from scipy.sparse import csr_array
 
-from diaby.core.backend import METHODS, Backend, Outcome, Settings
-from diaby.core.costs import Costs
 from diaby.core.errors import InputError, UnavailableError
-from diaby.core.formulation import whole_model
-from diaby.core.isolation import SolverProcess
-from diaby.core.model import Model
-from diaby.core.parcel import Parcel
+from diaby.core.isolation.pickled_backend import Parcel
+from diaby.core.isolation.solver_process import SolverProcess
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import whole_model
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import METHODS, Backend, Outcome, Settings
 
 __all__ = ["BackendConformance"]
 

@@ -1,7 +1,7 @@
 """What both ways to CBC must allow for."""
 
-from diaby.core.backend import Outcome, Settings
-from diaby.core.model import Model
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Outcome, Settings
 
 
 def infeasible(settings: Settings) -> Outcome:

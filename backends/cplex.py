@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError, UnavailableError
 from diaby.core.hooks import hookimpl
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from diaby.core.model.indexing import Array
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 _METHODS = {"dual": 2, "primal": 1, "barrier": 4}
 _FREE_CAP = 1000

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError, UnavailableError
 from diaby.core.hooks import hookimpl
-from diaby.core.model import Model
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 _METHODS = {"dual": 1, "primal": 0, "barrier": 2, "first-order": 6}
 _FREE_CAP = 2000

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError
 from diaby.core.hooks import hookimpl
-from diaby.core.model import Model
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 if TYPE_CHECKING:
     import highspy

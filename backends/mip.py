@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from diaby.backends import _cbc
-from diaby.core.backend import Availability, Backend, Outcome, Settings
 from diaby.core.errors import SolverError
 from diaby.core.hooks import hookimpl
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from diaby.core.model.indexing import Array
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
+
+from . import _cbc
 
 # The attributes of mip.Model that steer CBC.
 _OPTIONS: dict[str, type] = {

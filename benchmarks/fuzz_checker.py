@@ -17,9 +17,9 @@ import diaby
 with atheris.instrument_imports(include=["diaby.core.checker"]):
     from diaby.core import checker
 
-from diaby.verifying import as_terms
+from diaby.api.verifying import as_terms
 
-STORED = Path(__file__).parents[1] / "tests/solving/stored"
+STORED = Path(__file__).parents[1] / "tests/core/checker/stored"
 INSTANCE = diaby.read(STORED / "barred-tour.json")
 COSTS, OPTIMUM = INSTANCE.costs(), Fraction(str(diaby.solve(INSTANCE).objective))
 GOOD = (STORED / "barred-tour.v1.cert").read_bytes()

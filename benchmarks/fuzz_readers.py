@@ -17,7 +17,8 @@ import atheris
 
 with atheris.instrument_imports(include=["diaby"]):
     import diaby.problems.formats.table.instances  # noqa: F401  (it loads lazily, which would leave it unguided)
-    from diaby import files, registry, solutions
+    from diaby import registry
+    from diaby.api import files, solutions
     from diaby.core.errors import InputError
 
 # The first byte of an input chooses one of these, or else that the rest is a solution.

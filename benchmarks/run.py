@@ -23,7 +23,7 @@ import psutil
 from sweep import sweep_table
 
 import diaby
-from diaby.core.formulation import whole_model
+from diaby.core.model.formulation import whole_model
 
 HERE = Path(__file__).parent
 SIZE_12 = "chr12a chr12b chr12c had12 nug12 rou12 scr12 tai12a tai12b"

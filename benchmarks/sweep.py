@@ -6,8 +6,8 @@ from statistics import median
 
 import diaby
 from diaby.backends.native.iterate import Iterate, bytes_needed
-from diaby.core.indexing import entry_count
-from diaby.core.node import Node
+from diaby.core.bounds.multipliers import Node
+from diaby.core.model.indexing import entry_count
 
 
 def sweep_table() -> list[tuple[object, ...]]:

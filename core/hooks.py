@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pluggy
 
-from diaby.core.backend import Backend
-from diaby.core.format import Format
-from diaby.core.instance import Instance
+from .plugins.backend import Backend
+from .plugins.format import Format
+from .plugins.instance import Instance
 
 hookspec = pluggy.HookspecMarker("diaby")
 hookimpl = pluggy.HookimplMarker("diaby")

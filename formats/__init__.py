@@ -1,13 +1,14 @@
 """The file formats."""
 
-from diaby.core.format import Format
 from diaby.core.hooks import hookimpl
-from diaby.problems.formats.json import Json
-from diaby.problems.formats.npz import Npz
-from diaby.problems.formats.qaplib import Qaplib
-from diaby.problems.formats.table import Tables, Workbook
-from diaby.problems.formats.tsplib import Tsplib
-from diaby.problems.formats.tsplib_xml import TsplibXml
+from diaby.core.plugins.format import Format
+
+from .json import Json
+from .npz import Npz
+from .qaplib import Qaplib
+from .table import Tables, Workbook
+from .tsplib import Tsplib
+from .tsplib_xml import TsplibXml
 
 
 @hookimpl

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import counted, printable, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import counted, printable, quoted
 from diaby.problems._checks import LARGEST_COST, Labels
 from diaby.problems.tsp import TSP
 

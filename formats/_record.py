@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from diaby.core.errors import InputError
-from diaby.core.format import Request
-from diaby.core.instance import Instance
-from diaby.core.text import quoted
+from diaby.core.plugins.format import Request
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import quoted
 from diaby.problems._checks import is_whole
 from diaby.problems._placement import Placement, Polynomial
 from diaby.problems._tour import Tour

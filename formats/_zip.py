@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from diaby.core.errors import InputError
-from diaby.core.format import MOST_BYTES, Source
+from diaby.core.plugins.format import MOST_BYTES, Source
 
 if TYPE_CHECKING:
     from zipfile import ZipFile

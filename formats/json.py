@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Format, Request, Source
-from diaby.core.instance import Instance
-from diaby.core.text import parse_json
-from diaby.problems.formats._plain import spell
-from diaby.problems.formats._record import from_record, to_record
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import parse_json
+
+from ._plain import spell
+from ._record import from_record, to_record
 
 
 class Json(Format):

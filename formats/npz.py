@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Format, Request, Source
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import quoted
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import quoted
 from diaby.problems._checks import check_room, floats
-from diaby.problems.formats import _zip
-from diaby.problems.formats._record import from_record, to_record
+
+from . import _zip
+from ._record import from_record, to_record
 
 _TERM_WIDTH = 7  # a cost and three assignments; zeros fill the row of a shorter term
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Format, Request, Source
-from diaby.core.instance import Instance
-from diaby.core.text import counted
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import counted
 from diaby.problems._checks import check_room
-from diaby.problems.formats._plain import NUMBER, Line, aligned, numbers
 from diaby.problems.qap import QAP
+
+from ._plain import NUMBER, Line, aligned, numbers
 
 
 class Qaplib(Format):

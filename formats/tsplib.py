@@ -8,15 +8,16 @@ from math import inf
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Format, Request, Source
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import counted, printable, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import counted, printable, quoted
 from diaby.problems import _metrics
 from diaby.problems._checks import check_room
-from diaby.problems.formats import _plain
-from diaby.problems.formats._plain import Line, numbers
 from diaby.problems.tsp import TSP
+
+from . import _plain
+from ._plain import Line, numbers
 
 _METRICS: dict[str, tuple[_metrics.Metric, int]] = {
     "EUC_2D": (_metrics.rounded_euclidean, 2),

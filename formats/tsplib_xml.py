@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Format, Request, Source
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import printable, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import printable, quoted
 from diaby.problems._checks import check_room
-from diaby.problems.formats import _plain
 from diaby.problems.tsp import TSP
+
+from . import _plain
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

@@ -1,12 +1,13 @@
 """The five problems."""
 
 from diaby.core.hooks import hookimpl
-from diaby.core.instance import Instance
-from diaby.problems.cap import CAP
-from diaby.problems.gqap import GQAP
-from diaby.problems.qap import QAP
-from diaby.problems.tdtsp import TDTSP
-from diaby.problems.tsp import TSP
+from diaby.core.plugins.instance import Instance
+
+from .cap import CAP
+from .gqap import GQAP
+from .qap import QAP
+from .tdtsp import TDTSP
+from .tsp import TSP
 
 __all__ = ["CAP", "GQAP", "QAP", "TDTSP", "TSP"]
 

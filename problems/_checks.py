@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import quoted
 
 Labels: TypeAlias = tuple[str, ...] | None
 

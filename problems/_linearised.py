@@ -8,10 +8,11 @@ from math import inf
 
 import numpy as np
 
-from diaby.core.costs import Term
-from diaby.core.indexing import Array
-from diaby.core.model import Model
-from diaby.problems._program import Program
+from diaby.core.model.costs import Term
+from diaby.core.model.indexing import Array
+from diaby.core.model.ir import Model
+
+from ._program import Program
 
 
 def linearised(m: int, arrays: Sequence[Array], terms: Sequence[Term]) -> tuple[Model, Array]:

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from diaby.core.indexing import Array
+from diaby.core.model.indexing import Array
 
 Metric: TypeAlias = Callable[[Array, Array], Array]
 

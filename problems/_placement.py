@@ -7,15 +7,16 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
-from diaby.core.costs import Costs, Term
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array, Assignment
-from diaby.core.instance import Instance, Reference, Solution
-from diaby.core.text import printable
-from diaby.problems._checks import LARGEST_COST, aligned_frame, checked, distinct, is_whole, names
-from diaby.problems._linearised import linearised
-from diaby.problems._program import check_columns
-from diaby.problems._sums import total
+from diaby.core.model.costs import Costs, Term
+from diaby.core.model.indexing import Array, Assignment
+from diaby.core.plugins.instance import Instance, Reference, Solution
+from diaby.core.runtime.text import printable
+
+from ._checks import LARGEST_COST, aligned_frame, checked, distinct, is_whole, names
+from ._linearised import linearised
+from ._program import check_columns
+from ._sums import total
 
 _MOST_SITES = 5000
 

@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 
 from diaby.core.errors import UnavailableError
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from diaby.core.model.indexing import Array
+from diaby.core.model.ir import Model
 
 ABSENT = -1
 _MOST_COLUMNS = 5_000_000

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array, Assignment
-from diaby.core.instance import GeneratorOption, Instance, Solution
-from diaby.core.text import printable
-from diaby.problems import _random
-from diaby.problems._checks import check_room, checked, distinct, floats, names
-from diaby.problems._metrics import euclidean
-from diaby.problems._sums import total
+from diaby.core.model.indexing import Array, Assignment
+from diaby.core.plugins.instance import GeneratorOption, Instance, Solution
+from diaby.core.runtime.text import printable
+
+from . import _random
+from ._checks import check_room, checked, distinct, floats, names
+from ._metrics import euclidean
+from ._sums import total
 
 
 class Tour(Instance):

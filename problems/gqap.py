@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
-from diaby.core.indexing import Array
-from diaby.problems import _random
-from diaby.problems._checks import check_room, checked, floats
-from diaby.problems._placement import Polynomial
+from diaby.core.model.indexing import Array
+
+from . import _random
+from ._checks import check_room, checked, floats
+from ._placement import Polynomial
 
 
 class GQAP(Polynomial):

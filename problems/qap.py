@@ -6,12 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array
-from diaby.core.instance import GeneratorOption
-from diaby.problems import _random
-from diaby.problems._checks import check_room, checked, square_frame
-from diaby.problems._placement import Placement
+from diaby.core.model.costs import Costs
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.instance import GeneratorOption
+
+from . import _random
+from ._checks import check_room, checked, square_frame
+from ._placement import Placement
 
 
 class QAP(Placement):

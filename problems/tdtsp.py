@@ -5,12 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array
-from diaby.core.instance import Reference, Solution
-from diaby.problems._checks import aligned_frame, floats, square_frame
-from diaby.problems._program import ABSENT, Program, check_columns
-from diaby.problems._tour import Tour, checked_legs
+from diaby.core.model.costs import Costs
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.instance import Reference, Solution
+
+from ._checks import aligned_frame, floats, square_frame
+from ._program import ABSENT, Program, check_columns
+from ._tour import Tour, checked_legs
 
 
 class TDTSP(Tour):

@@ -7,13 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array
-from diaby.core.instance import Reference, Solution
-from diaby.problems._checks import check_room, square_frame
-from diaby.problems._metrics import Metric
-from diaby.problems._program import Program, check_columns
-from diaby.problems._tour import Tour, checked_legs, checked_points
+from diaby.core.model.costs import Costs
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.instance import Reference, Solution
+
+from ._checks import check_room, square_frame
+from ._metrics import Metric
+from ._program import Program, check_columns
+from ._tour import Tour, checked_legs, checked_points
 
 
 class TSP(Tour):

@@ -5,11 +5,14 @@ import signal
 import subprocess
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from diaby.core.model.costs import Costs
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -80,3 +83,25 @@ def browser():
         pytest.skip("no Chromium is on PATH")
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture(scope="session")
+def installed():
+    """The backend of that name. If it cannot run, the test is skipped, or fails if DIABY_REQUIRE names it."""
+
+    def find(name):
+        (backend,) = import_module(f"diaby.backends.{name}").diaby_backends()
+        availability = backend.availability()
+        if availability.state != "ready":
+            required = name in os.environ.get("DIABY_REQUIRE", "").split(",")
+            (pytest.fail if required else pytest.skip)(f"{name} is {availability.state}: {availability.remedy}")
+        return backend
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def cubic_example():
+    """Its linear program gives -1/9, and its best assignment 0."""
+    terms = [(-1, [(3, 0), (0, 3), (4, 4)]), (1, [(1, 1), (2, 2), (4, 4)]), (1, [(2, 1), (0, 3), (4, 4)])]
+    return Costs.of(5, terms=terms)

@@ -6,17 +6,18 @@ from threading import Event
 
 import numpy as np
 
-from diaby import registry
-from diaby.core.backend import Settings
-from diaby.core.exact import plain, rounded_down
-from diaby.core.formulation import FORMULATIONS
-from diaby.core.indexing import Array, Assignment, blocks
-from diaby.core.instance import Instance
-from diaby.core.linear_program import LinearProgram
-from diaby.core.point import marginals, vertex
-from diaby.core.stop import unless_stopped
-from diaby.results import BoundResult, Progress, Result, Variables
-from diaby.run import Plan, Run, as_text, check_choice
+from diaby.core.model.exact import plain, rounded_down
+from diaby.core.model.formulation import FORMULATIONS
+from diaby.core.model.indexing import Array, Assignment, blocks
+from diaby.core.model.point import marginals, vertex
+from diaby.core.plugins.backend import Settings
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.stop import unless_stopped
+from diaby.core.search.root_lp import LinearProgram
+
+from .. import registry
+from .context import Plan, Run, as_text, check_choice
+from .results import BoundResult, Progress, Result, Variables
 
 _TOLERANCE = 1e-4
 _ROUGHLY = 1e-3  # enough for a look at w and x

@@ -11,16 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diaby.core.costs import Costs
 from diaby.core.errors import InputError, SolverError, UnavailableError
-from diaby.core.explorer import Explorer, Findings
-from diaby.core.incumbent import Incumbent
-from diaby.core.indexing import Array, Assignment
-from diaby.core.local_search import LocalSearch
-from diaby.core.search import Crew
-from diaby.core.stop import Stop
-from diaby.core.subproblem import Subproblem
-from diaby.run import Plan
+from diaby.core.model.costs import Costs
+from diaby.core.model.indexing import Array, Assignment
+from diaby.core.runtime.stop import Stop
+from diaby.core.search.incumbent import Incumbent
+from diaby.core.search.local_search import LocalSearch
+from diaby.core.search.node import Subproblem
+from diaby.core.search.tree import Crew
+from diaby.core.search.worker import Explorer, Findings
+
+from .context import Plan
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -10,17 +10,18 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from diaby import registry
-from diaby.core import memory
-from diaby.core.backend import Backend, Settings
-from diaby.core.bounder import Bounder
+from diaby.core.bounds.bounder import Bounder
 from diaby.core.errors import InputError, UnavailableError
-from diaby.core.formulation import FORMULATIONS
-from diaby.core.indexing import SMALLEST_MODEL
-from diaby.core.instance import Instance
-from diaby.core.stop import Stop
-from diaby.core.validation import check_settings
-from diaby.results import BackendReport, Progress
+from diaby.core.model.formulation import FORMULATIONS
+from diaby.core.model.indexing import SMALLEST_MODEL
+from diaby.core.plugins.backend import Backend, Settings
+from diaby.core.plugins.instance import Instance
+from diaby.core.plugins.validation import check_settings
+from diaby.core.runtime import memory
+from diaby.core.runtime.stop import Stop
+
+from .. import registry
+from .results import BackendReport, Progress
 
 _LONGEST_HISTORY = 2000
 
@@ -48,8 +49,9 @@ class Plan:
         """The bounder for a root of size m, and whether it presolves."""
         if own := self.backend._own_bounder(self.settings):
             return own, False
-        from diaby import presolve
-        from diaby.core.adapter import Adapter
+        from diaby.core.bounds.lp_bounder import Adapter
+
+        from . import presolve
 
         adapter = Adapter(self.backend, self.formulation, self.settings, stop)
         if m < SMALLEST_MODEL:

@@ -3,12 +3,13 @@
 import os
 from typing import NamedTuple
 
-from diaby import registry
-from diaby.core import atomic, memory
 from diaby.core.errors import InputError
-from diaby.core.formulation import FORMULATIONS, nonzeros, shape, whole_model
-from diaby.core.instance import Instance
-from diaby.run import check_choice
+from diaby.core.model.formulation import FORMULATIONS, nonzeros, shape, whole_model
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime import atomic, memory
+
+from .. import registry
+from .context import check_choice
 
 _BYTES_PER_NONZERO = 150  # the matrix, its names and the writer's copy
 
@@ -21,7 +22,7 @@ class ModelSize(NamedTuple):
 
 def export(instance: Instance, path: str | os.PathLike[str], *, formulation: str = "paper") -> ModelSize:
     """Write the model as an `.lp` or `.mps` file."""
-    from diaby.model_file import write_model
+    from .model_file import write_model
 
     check_choice("formulation", formulation, (*FORMULATIONS, "reference"))
     atomic.check_writable(path)

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from diaby import registry
-from diaby.core import atomic
 from diaby.core.errors import InputError
-from diaby.core.format import MOST_BYTES, Format, Request, Source
-from diaby.core.instance import Instance
-from diaby.core.text import printable
+from diaby.core.plugins.format import MOST_BYTES, Format, Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime import atomic
+from diaby.core.runtime.text import printable
+
+from .. import registry
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

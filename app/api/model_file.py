@@ -7,11 +7,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from diaby import registry
-from diaby.core import atomic
 from diaby.core.errors import InputError
-from diaby.core.isolation import SolverProcess
-from diaby.core.model import Model
+from diaby.core.isolation.solver_process import SolverProcess
+from diaby.core.model.ir import Model
+from diaby.core.runtime import atomic
+
+from .. import registry
 
 _LAST_WORDS = {".lp": b"end", ".mps": b"ENDATA"}
 

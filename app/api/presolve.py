@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from diaby.core.adapter import Adapter
-from diaby.core.bounder import Bounder, Job, Relaxation
-from diaby.core.costs import Costs
-from diaby.core.fixing import survivors
-from diaby.core.formulation import shape
-from diaby.core.indexing import Array, Assignment, blocks, entry_count
-from diaby.core.node import SPAN_BITS, Node
-from diaby.core.point import vertex
-from diaby.core.stop import Stop
-from diaby.core.subproblem import Subproblem
+from diaby.core.bounds.bounder import Bounder, Job, Relaxation
+from diaby.core.bounds.fixing import survivors
+from diaby.core.bounds.lp_bounder import Adapter
+from diaby.core.bounds.multipliers import SPAN_BITS, Node
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import shape
+from diaby.core.model.indexing import Array, Assignment, blocks, entry_count
+from diaby.core.model.point import vertex
+from diaby.core.runtime.stop import Stop
+from diaby.core.search.node import Subproblem
 
 COMFORTABLE_COLUMNS = 5000
 """Beyond this, general solvers take longer than presolve does."""

@@ -2,12 +2,13 @@
 
 from math import inf, isclose
 
-from diaby.core.adapter import refuse_over_cap
+from diaby.core.bounds.lp_bounder import refuse_over_cap
 from diaby.core.errors import InputError, SolverError
-from diaby.core.instance import Instance
-from diaby.core.isolation import SolverProcess
-from diaby.results import Result, status_of
-from diaby.run import Plan, Run
+from diaby.core.isolation.solver_process import SolverProcess
+from diaby.core.plugins.instance import Instance
+
+from .context import Plan, Run
+from .results import Result, status_of
 
 
 def solve_reference(instance: Instance, plan: Plan, run: Run) -> Result:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from diaby.core.indexing import Array, Assignment
-from diaby.core.instance import Instance, Solution
-from diaby.core.stop import Limit
+from diaby.core.model.indexing import Array, Assignment
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.runtime.stop import Limit
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 

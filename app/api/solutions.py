@@ -12,12 +12,13 @@ from math import inf, isclose
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from diaby.core import atomic
 from diaby.core.errors import InputError
-from diaby.core.format import Source
-from diaby.core.instance import Instance, Solution
-from diaby.core.text import parse_json, printable, quoted, spreadsheet_plain, spreadsheet_safe
-from diaby.files import FilePath, open_source
+from diaby.core.plugins.format import Source
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.runtime import atomic
+from diaby.core.runtime.text import parse_json, printable, quoted, spreadsheet_plain, spreadsheet_safe
+
+from .files import FilePath, open_source
 
 _INDEX = re.compile(r"-?[0-9]{1,18}")
 _COST = r"[-+]?[0-9]{1,400}(?:\.[0-9]{0,400})?(?:[eE][-+]?[0-2]?[0-9]{1,2})?"

@@ -7,24 +7,25 @@ from dataclasses import replace
 from math import isclose
 from threading import Event
 
-from diaby import registry
-from diaby.core import atomic, memory
-from diaby.core.backend import Settings
-from diaby.core.certificate import CertificateWriter
-from diaby.core.costs import Costs
 from diaby.core.errors import InputError, SolverError
-from diaby.core.exact import plain, rounded_down
-from diaby.core.explorer import Explorer
-from diaby.core.formulation import shape
-from diaby.core.incumbent import Incumbent
-from diaby.core.indexing import SMALLEST_MODEL
-from diaby.core.instance import Instance, Solution
-from diaby.core.local_search import LocalSearch
-from diaby.core.search import Crew, Search
-from diaby.core.stop import unless_stopped
-from diaby.core.subproblem import Subproblem
-from diaby.results import Progress, Result, status_of
-from diaby.run import Plan, Run, as_text
+from diaby.core.model.costs import Costs
+from diaby.core.model.exact import plain, rounded_down
+from diaby.core.model.formulation import shape
+from diaby.core.model.indexing import SMALLEST_MODEL
+from diaby.core.plugins.backend import Settings
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.runtime import atomic, memory
+from diaby.core.runtime.stop import unless_stopped
+from diaby.core.search.certificate import CertificateWriter
+from diaby.core.search.incumbent import Incumbent
+from diaby.core.search.local_search import LocalSearch
+from diaby.core.search.node import Subproblem
+from diaby.core.search.tree import Crew, Search
+from diaby.core.search.worker import Explorer
+
+from .. import registry
+from .context import Plan, Run, as_text
+from .results import Progress, Result, status_of
 
 
 def solve(
@@ -55,7 +56,7 @@ def solve(
     plan = Plan(registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings)
     with run:
         if is_reference:
-            from diaby.reference import solve_reference
+            from .reference import solve_reference
 
             if certificate or variables or scheduler:
                 raise InputError("the reference model gives no certificate and no w or x, and uses no cluster")
@@ -63,7 +64,7 @@ def solve(
         result = _branch_and_bound(instance, plan, run, gap or 0.0, local_search, certificate, scheduler)
         if not variables:
             return result
-        from diaby.bounding import with_variables
+        from .bounding import with_variables
 
         return with_variables(result, plan, run)
 
@@ -94,7 +95,7 @@ def _branch_and_bound(
             workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
             crew = Crew(explorer, workers, plan.threads)
         else:
-            from diaby.cluster import ClusterCrew
+            from .cluster import ClusterCrew
 
             crew = ClusterCrew(explorer, plan, costs, gap, scheduler)
         stack.enter_context(closing(crew))

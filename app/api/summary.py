@@ -1,7 +1,7 @@
 """Results in words, for the terminal and for pages."""
 
-from diaby import registry
-from diaby.results import BoundResult, Result
+from .. import registry
+from .results import BoundResult, Result
 
 _LIMITS = {
     "time": "the time limit was reached",

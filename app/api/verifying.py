@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from diaby.core import checker, memory
-from diaby.core.costs import Costs
+from diaby.core import checker
 from diaby.core.errors import InputError
-from diaby.core.exact import plain, rounded_down
-from diaby.core.instance import Instance
-from diaby.results import CertificateVerdict
+from diaby.core.model.costs import Costs
+from diaby.core.model.exact import plain, rounded_down
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime import memory
+
+from .results import CertificateVerdict
 
 
 def verify_certificate(instance: Instance, path: str | os.PathLike[str]) -> CertificateVerdict:

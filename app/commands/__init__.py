@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from diaby.core.errors import DiabyError, InputError
-from diaby.core.text import printable
+from diaby.core.runtime.text import printable
 
 STARTED = time.monotonic()
 

@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
-from diaby import summary
-from diaby.bounding import bound
-from diaby.commands import options
-from diaby.commands.output import Output
-from diaby.commands.variables import listed, show_option
-from diaby.core.instance import Instance
+from diaby.core.plugins.instance import Instance
+
+from ..api import summary
+from ..api.bounding import bound
+from . import options
+from .output import Output
+from .variables import listed, show_option
 
 
 @click.command("bound")

@@ -4,11 +4,12 @@ import warnings
 
 import click
 
-from diaby import files
-from diaby.commands.options import instance_argument, output_options, refuse_clashes
-from diaby.commands.output import Output
-from diaby.core.instance import Instance
-from diaby.core.text import printable
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import printable
+
+from ..api import files
+from .options import instance_argument, output_options, refuse_clashes
+from .output import Output
 
 target_option = click.option(
     "-o",

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from diaby.commands import options
-from diaby.commands.generate import generator_options
-from diaby.commands.output import Output, columns
-from diaby.commands.size import parse_sizes
-from diaby.experiments import experiment, tables
+from ..experiments import experiment, tables
+from . import options
+from .generate import generator_options
+from .output import Output, columns
+from .size import parse_sizes
 
 
 @click.command("experiment")

@@ -1,9 +1,10 @@
 import click
 
-from diaby.commands import options
-from diaby.commands.output import Output
-from diaby.core.instance import Instance
-from diaby.exporting import export
+from diaby.core.plugins.instance import Instance
+
+from ..api.exporting import export
+from . import options
+from .output import Output
 
 
 @click.command("export")

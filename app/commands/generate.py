@@ -4,11 +4,13 @@ from typing import Any
 
 import click
 
-from diaby import files, registry
-from diaby.commands.convert import save, target_option
-from diaby.commands.options import Command, Decorator, bundle, output_options
-from diaby.commands.output import Output
-from diaby.core.instance import GeneratorOption
+from diaby.core.plugins.instance import GeneratorOption
+
+from .. import registry
+from ..api import files
+from .convert import save, target_option
+from .options import Command, Decorator, bundle, output_options
+from .output import Output
 
 _PREFIX = "generator_"  # keeps these apart from a command's own options
 

@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 
 import click
 
-from diaby import files
-from diaby.commands import STARTED
-from diaby.commands.output import Output
-from diaby.core.backend import METHODS
 from diaby.core.errors import InputError
+from diaby.core.plugins.backend import METHODS
+
+from ..api import files
+from . import STARTED
+from .output import Output
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]

@@ -11,9 +11,10 @@ from typing import Any
 import click
 
 from diaby.core.errors import UnavailableError
-from diaby.core.text import printable
-from diaby.results import Progress
-from diaby.summary import number, percent
+from diaby.core.runtime.text import printable
+
+from ..api.results import Progress
+from ..api.summary import number, percent
 
 _BROKEN_PIPE = 141  # as a shell reports it
 _QUIET_SECONDS = 0.7  # a shorter run shows no progress

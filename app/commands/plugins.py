@@ -2,9 +2,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import click
 
-from diaby import registry
-from diaby.commands import options
-from diaby.commands.output import Output, columns
+from .. import registry
+from . import options
+from .output import Output, columns
 
 
 @click.command("plugins")

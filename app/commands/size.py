@@ -2,10 +2,11 @@ import re
 
 import click
 
-from diaby.commands import options
-from diaby.commands.output import Output, columns
 from diaby.core.errors import InputError
-from diaby.exporting import model_size
+
+from ..api.exporting import model_size
+from . import options
+from .output import Output, columns
 
 _TABLE_1 = "7-25"
 

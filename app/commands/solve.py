@@ -2,13 +2,14 @@ from typing import Any
 
 import click
 
-from diaby import summary
-from diaby.commands import options
-from diaby.commands.output import Output
-from diaby.commands.variables import listed, show_option
-from diaby.core import atomic
-from diaby.core.instance import Instance
-from diaby.solving import solve
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime import atomic
+
+from ..api import summary
+from ..api.solving import solve
+from . import options
+from .output import Output
+from .variables import listed, show_option
 
 
 @click.command("solve")
@@ -40,11 +41,11 @@ def command(
     """
     options.refuse_clashes(output, report, choices["certificate"])
     if output:
-        from diaby import solutions
+        from ..api import solutions
 
         solutions.check_solution_path(instance, output)
     if report:
-        from diaby.reports import require_plotting, write_report
+        from ..reports import require_plotting, write_report
 
         require_plotting()
         atomic.check_writable(report)

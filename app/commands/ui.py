@@ -17,7 +17,7 @@ def command(port: int, no_browser: bool) -> None:
     """Serve a page, to this computer only, on which to solve without a terminal. Ctrl-C ends it."""
     if not all(map(find_spec, _EXTRA)):
         raise UnavailableError(f"the page needs the extra `ui`: pip install {' '.join(_EXTRA)}")
-    from diaby.ui.server import serve
+    from ..ui.server import serve
 
     serve(port, open_browser=not no_browser)
     os._exit(0)  # all is tidy, and a thread still inside a C++ library would abort an ordinary exit

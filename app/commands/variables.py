@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from diaby.results import Variables
+from ..api.results import Variables
 
 
 def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]:

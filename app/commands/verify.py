@@ -2,13 +2,14 @@ from dataclasses import asdict
 
 import click
 
-from diaby.commands import options
-from diaby.commands.output import Output
-from diaby.core.instance import Instance
-from diaby.results import CertificateVerdict
-from diaby.solutions import Verdict, verify_solution
-from diaby.summary import number
-from diaby.verifying import verify_certificate
+from diaby.core.plugins.instance import Instance
+
+from ..api.results import CertificateVerdict
+from ..api.solutions import Verdict, verify_solution
+from ..api.summary import number
+from ..api.verifying import verify_certificate
+from . import options
+from .output import Output
 
 
 @click.command("verify")

@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
-from diaby.core.backend import Settings
 from diaby.core.errors import InputError
-from diaby.experiments import crews
-from diaby.experiments.design import Design, Procedure, from_files, generated
-from diaby.experiments.folder import Folder
-from diaby.experiments.report import can_report, write_report
-from diaby.experiments.rows import Row
-from diaby.run import as_text
+from diaby.core.plugins.backend import Settings
+
+from ..api.context import as_text
+from . import executors as crews
+from .design import Design, Procedure, from_files, generated
+from .folder import Folder
+from .report import can_report, write_report
+from .rows import Row
 
 __all__ = ["Row", "experiment"]
 

@@ -13,15 +13,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, Self
 
-from diaby import files, registry
-from diaby.bounding import bound
-from diaby.core.backend import Settings
 from diaby.core.errors import InputError, SolverError, UnavailableError
-from diaby.core.formulation import FORMULATIONS
-from diaby.core.indexing import SMALLEST_MODEL
-from diaby.core.instance import Instance
-from diaby.experiments.rows import Row
-from diaby.run import Plan, Run, check_choice
+from diaby.core.model.formulation import FORMULATIONS
+from diaby.core.model.indexing import SMALLEST_MODEL
+from diaby.core.plugins.backend import Settings
+from diaby.core.plugins.instance import Instance
+
+from .. import registry
+from ..api import files
+from ..api.bounding import bound
+from ..api.context import Plan, Run, check_choice
+from .rows import Row
 
 _MOST_INSTANCES = 100_000
 

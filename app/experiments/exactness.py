@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diaby.core.exact import rounded_down
-from diaby.core.gap import feasible_value, has_bars
-from diaby.core.indexing import SMALLEST_MODEL, block_number
-from diaby.core.stop import Stop
-from diaby.experiments.rows import Exactness
-from diaby.results import BoundResult, Result
+from diaby.core.bounds.gap import feasible_value, has_bars
+from diaby.core.model.exact import rounded_down
+from diaby.core.model.indexing import SMALLEST_MODEL, block_number
+from diaby.core.runtime.stop import Stop
+
+from ..api.results import BoundResult, Result
+from .rows import Exactness
 
 TOLERANCE = Fraction(1, 10**4)
 """Of the optimum less the constant that every solution pays, so that adding to all costs changes no answer."""

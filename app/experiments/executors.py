@@ -7,9 +7,10 @@ from itertools import islice
 from threading import Event
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from diaby.cluster import Headcount, connect
 from diaby.core.errors import UnavailableError
-from diaby.experiments.trial import Trial, perform
+
+from ..api.cluster import Headcount, connect
+from .trial import Trial, perform
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -14,20 +14,22 @@ from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
-from diaby import files, registry
-from diaby.core import atomic
 from diaby.core.errors import InputError
-from diaby.core.formulation import shape
-from diaby.core.indexing import SMALLEST_MODEL
-from diaby.core.instance import Instance
-from diaby.core.pacing import Pacing
-from diaby.core.stop import Stop
-from diaby.core.text import parse_json
-from diaby.experiments.design import Design
-from diaby.experiments.rows import Row, as_csv, run_name
-from diaby.experiments.trial import Trial
-from diaby.exporting import export
-from diaby.solutions import write_solution
+from diaby.core.model.formulation import shape
+from diaby.core.model.indexing import SMALLEST_MODEL
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime import atomic
+from diaby.core.runtime.stop import Stop
+from diaby.core.runtime.text import parse_json
+from diaby.core.runtime.throttle import Pacing
+
+from .. import registry
+from ..api import files
+from ..api.exporting import export
+from ..api.solutions import write_solution
+from .design import Design
+from .rows import Row, as_csv, run_name
+from .trial import Trial
 
 FORMAT = 1
 

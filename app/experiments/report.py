@@ -4,12 +4,13 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 
-from diaby.core import atomic
 from diaby.core.errors import UnavailableError
-from diaby.experiments import tables
-from diaby.experiments.folder import Folder
-from diaby.experiments.rows import Row
-from diaby.reports import Picture, require_plotting
+from diaby.core.runtime import atomic
+
+from ..reports import Picture, require_plotting
+from . import tables
+from .folder import Folder
+from .rows import Row
 
 
 def can_report() -> bool:
@@ -23,7 +24,7 @@ def can_report() -> bool:
 
 
 def write_report(folder: Folder) -> None:
-    from diaby.reports.page import render
+    from ..reports.page import render
 
     rows, design = folder.rows, folder.design
     solved = [] if design.model_suffix else rows
@@ -54,7 +55,7 @@ def _in_words(value: object) -> str:
 
 
 def _size_pictures(rows: Sequence[Row]) -> list[Picture]:
-    from diaby.reports.growth import growth
+    from ..reports.growth import growth
 
     series, several = defaultdict(list), len({row.problem for row in rows}) > 1
     for row in rows:
@@ -66,7 +67,7 @@ def _size_pictures(rows: Sequence[Row]) -> list[Picture]:
 
 
 def _time_pictures(rows: Sequence[Row]) -> list[Picture]:
-    from diaby.reports.growth import growth
+    from ..reports.growth import growth
 
     series, several = defaultdict(list), len({row.problem for row in rows}) > 1
     for row in rows:

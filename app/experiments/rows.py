@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Literal, TypeAlias
 
-from diaby.core.text import printable, spreadsheet_safe
-from diaby.results import Status
+from diaby.core.runtime.text import printable, spreadsheet_safe
+
+from ..api.results import Status
 
 Exactness: TypeAlias = Literal["yes", "no", "undecided"]
 

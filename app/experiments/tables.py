@@ -6,9 +6,10 @@ from decimal import ROUND_CEILING, Context
 from statistics import fmean
 from typing import NamedTuple
 
-from diaby.core.text import counted
-from diaby.experiments.rows import Row
-from diaby.summary import number
+from diaby.core.runtime.text import counted
+
+from ..api.summary import number
+from .rows import Row
 
 _UPWARDS = Context(10, ROUND_CEILING)  # so that "at most" stays true
 

@@ -9,16 +9,18 @@ from math import inf, isclose
 from threading import Event
 from typing import Any
 
-from diaby import files, registry
-from diaby.bounding import bound
 from diaby.core.errors import DiabyError
-from diaby.core.instance import Instance, Solution
-from diaby.core.stop import Stop
-from diaby.experiments.design import Procedure
-from diaby.experiments.exactness import Judgement, judge
-from diaby.experiments.rows import Row
-from diaby.results import Result
-from diaby.solving import solve
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.runtime.stop import Stop
+
+from .. import registry
+from ..api import files
+from ..api.bounding import bound
+from ..api.results import Result
+from ..api.solving import solve
+from .design import Procedure
+from .exactness import Judgement, judge
+from .rows import Row
 
 _CLOSER_LOOKS = (1e-5, 1e-6)  # the LP's accuracy, while its exactness is undecided
 _PATIENCE = 20  # how many times as long as the first LP a closer look may take

@@ -4,10 +4,11 @@ import os
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from diaby import summary
-from diaby.core import atomic
 from diaby.core.errors import UnavailableError
-from diaby.results import BoundResult, Result
+from diaby.core.runtime import atomic
+
+from ..api import summary
+from ..api.results import BoundResult, Result
 
 __all__ = ["Picture", "pictures", "write_report"]
 
@@ -29,8 +30,8 @@ def require_plotting() -> None:
 def pictures(result: Result | BoundResult) -> list[Picture]:
     """The solution, the LP's w and the progress over time, as far as the result holds them. Any thread may call."""
     require_plotting()
-    from diaby.reports.run import heat_map, progress
-    from diaby.reports.solution import solution
+    from .run import heat_map, progress
+    from .solution import solution
 
     return [picture for draw in (solution, heat_map, progress) if (picture := draw(result))]
 
@@ -38,7 +39,7 @@ def pictures(result: Result | BoundResult) -> list[Picture]:
 def report_html(result: Result) -> str:
     """One page that needs no other file and runs no script."""
     drawn = pictures(result)
-    from diaby.reports.page import render
+    from .page import render
 
     return render(
         "result.html",

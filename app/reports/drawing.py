@@ -10,7 +10,7 @@ from threading import Lock
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from diaby.core.text import printable
+from diaby.core.runtime.text import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = BLUE, RED, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"

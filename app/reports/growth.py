@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
-from diaby.reports import Picture
-from diaby.reports.drawing import COLOURS, canvas, svg
+from . import Picture
+from .drawing import COLOURS, canvas, svg
 
 _FEWEST_SIZES_TO_FIT = 3
 _MOST_TICKS = 20

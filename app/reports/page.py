@@ -5,8 +5,9 @@ from importlib.metadata import version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from diaby import summary
-from diaby.core.text import printable
+from diaby.core.runtime.text import printable
+
+from ..api import summary
 
 
 def _as_text(value: object) -> object:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from diaby.reports import Picture
-from diaby.reports.drawing import BLUE, INK, RED, canvas, names, svg
-from diaby.results import BoundResult, Result
+from ..api.results import BoundResult, Result
+from . import Picture
+from .drawing import BLUE, INK, RED, canvas, names, svg
 
 _VISIBLE = 0.005  # the least w that does not round to 0.00
 _MOST_LEVELS_WITH_VALUES = 16

@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from diaby.core.indexing import Array, blocks
-from diaby.core.instance import Solution
-from diaby.reports import Picture
-from diaby.reports.drawing import BLUE, GREY, INK, RED, canvas, names, svg
-from diaby.reports.labels import beside, name_points
-from diaby.results import BoundResult, Result
-from diaby.summary import number
+from diaby.core.model.indexing import Array, blocks
+from diaby.core.plugins.instance import Solution
+
+from ..api.results import BoundResult, Result
+from ..api.summary import number
+from . import Picture
+from .drawing import BLUE, GREY, INK, RED, canvas, names, svg
+from .labels import beside, name_points
 
 _MOST_NAMES = 60
 _ARROWHEAD: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 16, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}

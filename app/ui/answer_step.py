@@ -9,10 +9,11 @@ from pathlib import Path
 from nicegui import ui
 
 from diaby.core.errors import DiabyError
-from diaby.ui.jobs import in_thread
-from diaby.ui.live import Live
-from diaby.ui.tasks import Answer, Download, Job, Task
-from diaby.ui.widgets import box, quiet_button, show_error, show_lines, show_table, step
+
+from .jobs import in_thread
+from .live import Live
+from .tasks import Answer, Download, Job, Task
+from .widgets import box, quiet_button, show_error, show_lines, show_table, step
 
 
 class AnswerStep:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any, NamedTuple
 
-from diaby import files
-from diaby.commands.size import parse_sizes
 from diaby.core.errors import InputError
-from diaby.core.instance import Instance
-from diaby.experiments import design
-from diaby.ui.command_line import command_line
-from diaby.ui.guard import MOST_PASTED_BYTES
+from diaby.core.plugins.instance import Instance
+
+from ..api import files
+from ..commands.size import parse_sizes
+from ..experiments import design
+from .command_line import command_line
+from .guard import MOST_PASTED_BYTES
 
 EXAMPLES = {
     "capitals.csv": "A round trip through European capitals",

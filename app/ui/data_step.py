@@ -8,13 +8,14 @@ from typing import Any
 from nicegui import events, ui
 
 from diaby.core.errors import DiabyError
-from diaby.files import READING_OPTIONS
-from diaby.ui import data
-from diaby.ui.generator_form import GeneratorForm
-from diaby.ui.guard import MOST_PASTED_BYTES, MOST_UPLOAD_BYTES
-from diaby.ui.jobs import in_thread
-from diaby.ui.preview import show_instance, show_series
-from diaby.ui.widgets import FIELD, box, choice, optional_choice, problem_titles, show_error, step
+
+from ..api.files import READING_OPTIONS
+from . import data
+from .generator_form import GeneratorForm
+from .guard import MOST_PASTED_BYTES, MOST_UPLOAD_BYTES
+from .jobs import in_thread
+from .preview import show_instance, show_series
+from .widgets import FIELD, box, choice, optional_choice, problem_titles, show_error, step
 
 _TYPING_PAUSE = 0.25  # seconds
 _TABS = ("Example", "Upload", "Paste", "Generate")

@@ -5,11 +5,12 @@ from typing import Any
 
 from nicegui import ui
 
-from diaby import registry
-from diaby.core.instance import GeneratorOption
-from diaby.files import writable_extensions
-from diaby.ui.data import Series
-from diaby.ui.widgets import FIELD, box, choice, number, optional_choice, problem_titles, whole
+from diaby.core.plugins.instance import GeneratorOption
+
+from .. import registry
+from ..api.files import writable_extensions
+from .data import Series
+from .widgets import FIELD, box, choice, number, optional_choice, problem_titles, whole
 
 
 class GeneratorForm:

@@ -4,10 +4,11 @@ import time
 
 from nicegui import ui
 
-from diaby.core.text import printable
-from diaby.summary import number, percent
-from diaby.ui.tasks import Job
-from diaby.ui.widgets import box
+from diaby.core.runtime.text import printable
+
+from ..api.summary import number, percent
+from .tasks import Job
+from .widgets import box
 
 _REFRESH = 0.25  # seconds
 _MOST_POINTS = 400

@@ -6,13 +6,14 @@ from typing import Literal
 from nicegui import ui
 
 from diaby.core.errors import InputError
-from diaby.ui import tasks
-from diaby.ui.answer_step import AnswerStep
-from diaby.ui.data import Series
-from diaby.ui.data_step import DataStep
-from diaby.ui.series import replicate
-from diaby.ui.settings_form import SettingsForm
-from diaby.ui.widgets import box, quiet_button, step
+
+from . import tasks
+from .answer_step import AnswerStep
+from .data import Series
+from .data_step import DataStep
+from .series import replicate
+from .settings_form import SettingsForm
+from .widgets import box, quiet_button, step
 
 
 class Page:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from nicegui import ui
 
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import counted, printable
-from diaby.ui.data import Series
-from diaby.ui.widgets import show_table
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import counted, printable
+
+from .data import Series
+from .widgets import show_table
 
 _LARGEST = 40  # beyond this nobody checks a table by eye, and distances may not have been worked out yet
 

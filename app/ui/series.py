@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from diaby.commands.size import parse_sizes
-from diaby.experiments import experiment, tables
-from diaby.summary import number
-from diaby.ui.command_line import command_line
-from diaby.ui.data import Series
-from diaby.ui.tasks import Answer, Download, Job, written
+from ..api.summary import number
+from ..commands.size import parse_sizes
+from ..experiments import experiment, tables
+from .command_line import command_line
+from .data import Series
+from .tasks import Answer, Download, Job, written
 
 _MOST_RUNS_SHOWN = 200
 _FOR_ONE_INSTANCE = {"gap": "the gap", "seed": "the solver's seed"}

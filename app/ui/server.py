@@ -13,9 +13,10 @@ from fastapi import FastAPI
 from nicegui import run, ui
 
 from diaby.core.errors import UnavailableError
-from diaby.ui import jobs
-from diaby.ui.guard import MOST_MESSAGE_BYTES, Guard
-from diaby.ui.page import Page
+
+from . import jobs
+from .guard import MOST_MESSAGE_BYTES, Guard
+from .page import Page
 
 _SECONDS_TO_RECONNECT = 6  # after which a tab counts as closed
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">

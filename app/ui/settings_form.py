@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
-from diaby import registry
-from diaby.commands.options import raw_options
 from diaby.core.errors import InputError
-from diaby.ui.jobs import in_thread
-from diaby.ui.widgets import FIELD, box, choice, number, optional_choice, whole
+
+from .. import registry
+from ..commands.options import raw_options
+from .jobs import in_thread
+from .widgets import FIELD, box, choice, number, optional_choice, whole
 
 _FORMULATIONS = {
     "": "automatic",

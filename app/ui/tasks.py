@@ -9,16 +9,18 @@ from threading import Event
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import diaby
-from diaby import registry, reports, summary
-from diaby.bounding import with_variables
-from diaby.commands.variables import listed
-from diaby.core.backend import Settings
-from diaby.core.instance import Instance, Solution
-from diaby.core.stop import Stop, unless_stopped
-from diaby.results import BoundResult, Progress, Result, Variables
-from diaby.run import Plan, Run
-from diaby.ui.command_line import file_stem
-from diaby.ui.data import Data, File
+from diaby.core.plugins.backend import Settings
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.runtime.stop import Stop, unless_stopped
+
+from .. import registry, reports
+from ..api import summary
+from ..api.bounding import with_variables
+from ..api.context import Plan, Run
+from ..api.results import BoundResult, Progress, Result, Variables
+from ..commands.variables import listed
+from .command_line import file_stem
+from .data import Data, File
 
 _MOST_X_SHOWN = 500
 

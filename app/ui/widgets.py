@@ -6,9 +6,10 @@ from typing import Any
 
 from nicegui import ui
 
-from diaby import registry
 from diaby.core.errors import DiabyError
-from diaby.core.text import printable
+from diaby.core.runtime.text import printable
+
+from .. import registry
 
 FIELD = "outlined dense stack-label"
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from importlib.metadata import version
 
-from diaby.core.backend import Availability, Backend, Settings
-from diaby.core.bounder import Bounder
+from diaby.core.bounds.bounder import Bounder
 from diaby.core.errors import InputError
 from diaby.core.hooks import hookimpl
+from diaby.core.plugins.backend import Availability, Backend, Settings
 
 
 class Native(Backend):
@@ -19,7 +19,7 @@ class Native(Backend):
         return Availability("ready", version("diaby"))
 
     def _own_bounder(self, settings: Settings) -> Bounder:
-        from diaby.backends.native.bounder import NativeBounder
+        from .bounder import NativeBounder
 
         if settings.options:
             raise InputError(f"native has no option {next(iter(settings.options))}; it has no options of its own")

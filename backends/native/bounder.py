@@ -7,11 +7,12 @@ from math import inf, sqrt
 
 import numpy as np
 
-from diaby.backends.native.iterate import Iterate, bytes_needed
-from diaby.backends.native.weight import Weight
-from diaby.core.bounder import Bounder, Job, Relaxation
-from diaby.core.formulation import shape
-from diaby.core.node import SPAN_BITS
+from diaby.core.bounds.bounder import Bounder, Job, Relaxation
+from diaby.core.bounds.multipliers import SPAN_BITS
+from diaby.core.model.formulation import shape
+
+from .iterate import Iterate, bytes_needed
+from .weight import Weight
 
 _ROUND = 5  # iterations between looks at the bound
 _DAMPING = 0.96

@@ -8,10 +8,11 @@ from math import comb, prod, sqrt
 
 import numpy as np
 
-from diaby.backends.native.layout import Arrays, shapes
-from diaby.core.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
+from diaby.core.bounds.multipliers import Node
 from diaby.core.jit import Kernel
-from diaby.core.node import Node
+from diaby.core.model.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
+
+from .layout import Arrays, shapes
 
 _STEP = 0.99 / sqrt(3)  # the centred, scaled constraints have a squared norm of at most 3
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding

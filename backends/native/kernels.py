@@ -4,9 +4,10 @@ from typing import Any, TypeAlias
 
 from numba import float32
 
-from diaby.backends.native.layout import BAND, Arrays
 from diaby.core.jit.compiler import inlined
 from diaby.core.jit.lanes import least, meet, prefetch, total, transpose, width, zero
+
+from .layout import BAND, Arrays
 
 Rows: TypeAlias = Any
 Pointer: TypeAlias = Any

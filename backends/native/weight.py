@@ -4,9 +4,10 @@ from math import sqrt
 
 import numpy as np
 
-from diaby.backends.native.iterate import Iterate
-from diaby.core.indexing import Array
-from diaby.core.node import SPAN_BITS
+from diaby.core.bounds.multipliers import SPAN_BITS
+from diaby.core.model.indexing import Array
+
+from .iterate import Iterate
 
 # Weights are in multiples of a natural scale.
 _FIRST, _LEAST, _MOST = 12, 0.01, 1000

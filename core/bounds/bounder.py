@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array, Assignment
-from diaby.core.node import Node
-from diaby.core.stop import Stop
+from ..model.costs import Costs
+from ..model.indexing import Array, Assignment
+from ..runtime.stop import Stop
+from .multipliers import Node
 
 
 @dataclass(frozen=True)

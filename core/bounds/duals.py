@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from diaby.core.indexing import Array, block_number, blocks, distinct, pair_number, pairs
-from diaby.core.model import Model
-from diaby.core.node import Node
+from ..model.indexing import Array, block_number, blocks, distinct, pair_number, pairs
+from ..model.ir import Model
+from .multipliers import Node
 
 
 def multipliers(node: Node, model: Model, live: Array, duals: Array, scale: float) -> Node:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from diaby.core.indexing import Array, blocks, distinct
-from diaby.core.node import Node
+from ..model.indexing import Array, blocks, distinct
+from .multipliers import Node
 
 
 def survivors(node: Node, goal: int) -> Array:

@@ -11,10 +11,10 @@ from math import comb, isqrt
 import numpy as np
 from scipy.sparse import csr_array
 
-from diaby.core import memory
-from diaby.core.costs import Costs
-from diaby.core.indexing import SMALLEST_MODEL, Array, blocks, distinct, entry_count, pair_number, pairs
-from diaby.core.stop import Stop
+from ..model.costs import Costs
+from ..model.indexing import SMALLEST_MODEL, Array, blocks, distinct, entry_count, pair_number, pairs
+from ..runtime import memory
+from ..runtime.stop import Stop
 
 _SIDES = ((0, 1, 2), (0, 2, 1), (1, 2, 0))  # two of a block's stages, and then the third
 _POLISHING_STEPS = (30, 100, 300)

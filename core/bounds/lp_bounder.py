@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from diaby.core.backend import Backend, Settings
-from diaby.core.bounder import Bounder, Job, Relaxation
-from diaby.core.duals import multipliers
-from diaby.core.errors import SolverError, UnavailableError
-from diaby.core.formulation import build, nonzeros, shape
-from diaby.core.independent_rows import without_dependent_rows
-from diaby.core.indexing import Array, blocks, distinct
-from diaby.core.isolation import SolverProcess
-from diaby.core.node import SPAN_BITS
-from diaby.core.stop import Stop
+from ..errors import SolverError, UnavailableError
+from ..isolation.solver_process import SolverProcess
+from ..model.formulation import build, nonzeros, shape
+from ..model.independent_rows import without_dependent_rows
+from ..model.indexing import Array, blocks, distinct
+from ..plugins.backend import Backend, Settings
+from ..runtime.stop import Stop
+from .bounder import Bounder, Job, Relaxation
+from .duals import multipliers
+from .multipliers import SPAN_BITS
 
 _BYTES_PER_NONZERO = 250  # our copies and a first-order solver's; a barrier's factors can take far more
 

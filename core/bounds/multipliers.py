@@ -12,9 +12,9 @@ from typing import Self
 
 import numpy as np
 
-from diaby.core.costs import Costs, cubic_without
-from diaby.core.indexing import Array, block_number, blocks, distinct, others, pair_number, pairs
-from diaby.core.jit import Kernel
+from ..jit import Kernel
+from ..model.costs import Costs, cubic_without
+from ..model.indexing import Array, block_number, blocks, distinct, others, pair_number, pairs
 
 SPAN_BITS = 30
 """A node's integers are scaled so that the range in which its optimum lies has this many bits."""
@@ -22,7 +22,7 @@ SPAN_BITS = 30
 _COST_CAP = 2**40  # lowering a cost keeps a bound valid, and a thousand spans are as good as a bar
 _MULTIPLIER_CAP = 2**42
 
-_block_minima = Kernel("diaby.core.kernels", "block_minima")
+_block_minima = Kernel("diaby.core.bounds.kernels", "block_minima")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ import traceback
 from dataclasses import replace
 from typing import Any
 
-from diaby.core.backend import Backend
-from diaby.core.errors import DiabyError, InputError, SolverError, UnavailableError
+from ..errors import DiabyError, InputError, SolverError, UnavailableError
+from ..plugins.backend import Backend
 
 
 def serve() -> None:

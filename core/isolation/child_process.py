@@ -13,11 +13,11 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from diaby.core.errors import UnavailableError
-from diaby.core.text import printable
+from ..errors import UnavailableError
+from ..runtime.text import printable
 
 # A fresh interpreter, not multiprocessing, which would run the user's script again.
-_START = "import sys; sys.path[:] = sys.argv[1:]; from diaby.core.child_main import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[1:]; from diaby.core.isolation.child_main import serve; serve()"
 
 # If we are killed, the guard's input closes and it tidies up. A thread in the child could not: a solver may hold the
 # interpreter's lock for ever.

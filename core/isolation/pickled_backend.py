@@ -6,8 +6,8 @@ import sys
 from types import ModuleType
 from typing import NamedTuple, Self
 
-from diaby.core.backend import Backend
-from diaby.core.errors import InputError
+from ..errors import InputError
+from ..plugins.backend import Backend
 
 
 class Parcel(NamedTuple):

@@ -12,13 +12,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.backend import Backend, Outcome, Settings
-from diaby.core.child_process import ChildProcess
-from diaby.core.errors import DiabyError, SolverError
-from diaby.core.model import Model
-from diaby.core.parcel import Parcel
-from diaby.core.stop import Stop
-from diaby.core.validation import check_model, check_settings, checked_outcome, violation
+from ..errors import DiabyError, SolverError
+from ..model.ir import Model
+from ..plugins.backend import Backend, Outcome, Settings
+from ..plugins.validation import check_model, check_settings, checked_outcome, violation
+from ..runtime.stop import Stop
+from .child_process import ChildProcess
+from .pickled_backend import Parcel
 
 __all__ = ["SolverProcess", "check_settings"]
 

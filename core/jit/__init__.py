@@ -19,8 +19,8 @@ import llvmlite
 import numpy as np
 from llvmlite import binding as llvm
 
-from diaby.core.indexing import Array
-from diaby.core.jit import store
+from ..model.indexing import Array
+from . import store
 
 ENTRY = "diaby_kernel"
 
@@ -72,7 +72,7 @@ def _load(module: str, name: str, kinds: tuple[str, ...]) -> Callable[..., int]:
     code = store.fetch(key)
     if code is None:
         _announce_compiling()
-        from diaby.core.jit.compiler import compile_kernel
+        from .compiler import compile_kernel
 
         code = compile_kernel(module, name, kinds, _machine())
         store.keep(key, code)

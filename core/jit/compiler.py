@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from llvmlite import binding as llvm
 
-from diaby.core.jit import ENTRY
-from diaby.core.jit.lanes import Rows
+from . import ENTRY
+from .lanes import Rows
 
 inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False)
 """Marks a function that kernels call."""

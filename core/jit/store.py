@@ -6,8 +6,8 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from diaby.core.atomic import write_bytes
-from diaby.core.errors import DiabyError
+from ..errors import DiabyError
+from ..runtime.atomic import write_bytes
 
 _DIGEST_BYTES = 32
 

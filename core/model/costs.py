@@ -9,8 +9,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from diaby.core.exact import Exact, common_divisor, common_unit, exact, integer_type, outer
-from diaby.core.indexing import Array, Assignment, block_number, blocks, distinct, others, pairs
+from .exact import Exact, common_divisor, common_unit, exact, integer_type, outer
+from .indexing import Array, Assignment, block_number, blocks, distinct, others, pairs
 
 Term: TypeAlias = tuple[float, Sequence[tuple[int, int]]]
 """A cost, paid once when all of one to three (level, stage) choices are made."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diaby.core.indexing import Array
+from .indexing import Array
 
 _MOST_DECIMALS = 18
 _FAITHFUL_DIGITS = 15

@@ -13,10 +13,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.errors import InputError
-from diaby.core.indexing import SMALLEST_MODEL, Array, blocks, distinct, entry_count, pair_number
-from diaby.core.model import Model
+from ..errors import InputError
+from .costs import Costs
+from .indexing import SMALLEST_MODEL, Array, blocks, distinct, entry_count, pair_number
+from .ir import Model
 
 FORMULATIONS = ("compact", "paper")
 

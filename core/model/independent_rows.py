@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from .indexing import Array
+from .ir import Model
 
 # Arithmetic modulo a prime is exact and its numbers do not grow. A row could look dependent only by a chance of about
 # one in this prime, and dropping it would weaken a bound, never falsify it.

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from diaby.core.indexing import Array
+from .indexing import Array
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from diaby.core.indexing import Array, Assignment, block_number, blocks
+from .indexing import Array, Assignment, block_number, blocks
 
 
 def marginals(x: Array) -> Array:

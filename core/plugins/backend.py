@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from ..errors import InputError
+from ..model.indexing import Array
+from ..model.ir import Model
 
 if TYPE_CHECKING:
-    from diaby.core.bounder import Bounder
+    from ..bounds.bounder import Bounder
 
 METHODS = ("barrier", "primal", "dual", "first-order")
 

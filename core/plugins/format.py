@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import ClassVar
 
-from diaby.core.errors import InputError
-from diaby.core.instance import Instance
-from diaby.core.text import decode, printable
+from ..errors import InputError
+from ..runtime.text import decode, printable
+from .instance import Instance
 
 MOST_BYTES = 256 * 2**20
 """The most that a file may hold once it is unpacked."""

@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
-from diaby.core.costs import Costs
-from diaby.core.errors import InputError
-from diaby.core.indexing import Array, Assignment
-from diaby.core.model import Model
+from ..errors import InputError
+from ..model.costs import Costs
+from ..model.indexing import Array, Assignment
+from ..model.ir import Model
 
 Solution: TypeAlias = tuple[int, ...]
 """A solution in the problem's own terms, counted from 0."""

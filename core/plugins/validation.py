@@ -5,10 +5,10 @@ from numbers import Real
 
 import numpy as np
 
-from diaby.core.backend import Backend, Outcome, Settings
-from diaby.core.errors import InputError, SolverError
-from diaby.core.indexing import Array
-from diaby.core.model import Model
+from ..errors import InputError, SolverError
+from ..model.indexing import Array
+from ..model.ir import Model
+from .backend import Backend, Outcome, Settings
 
 _SOLVERS_INFINITY = 1e20  # a solver with no bound yet gives this or more, of either sign
 _FEASIBLE = 1e-6

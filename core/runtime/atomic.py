@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from diaby.core.errors import InputError, UnavailableError
+from ..errors import InputError, UnavailableError
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import comb
 from pathlib import Path
 
-from diaby.core.errors import UnavailableError
+from ..errors import UnavailableError
 
 _ALWAYS_THERE = 100 * 2**20
 _ADDRESS_SLACK = 400 * 2**20  # what threads and compiled code reserve without using

@@ -8,7 +8,7 @@ from collections import Counter
 from math import isinf
 from typing import Any
 
-from diaby.core.errors import InputError
+from ..errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -2,7 +2,7 @@
 
 import time
 
-from diaby.core.stop import Stop
+from .stop import Stop
 
 
 class Pacing:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array
-from diaby.core.node import Node
-from diaby.core.symmetry import Relabelling, Side, twins
+from ..bounds.multipliers import Node
+from ..model.costs import Costs
+from ..model.indexing import Array
+from .symmetry import Relabelling, Side, twins
 
 
 class Branch(NamedTuple):

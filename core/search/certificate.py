@@ -6,10 +6,10 @@ from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 
-from diaby.core.branching import Branch
-from diaby.core.indexing import Assignment
-from diaby.core.node import Node
-from diaby.core.subproblem import Path, Subproblem
+from ..bounds.multipliers import Node
+from ..model.indexing import Assignment
+from .branching import Branch
+from .node import Path, Subproblem
 
 VERSION = 1
 

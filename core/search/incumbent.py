@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import floor
 from threading import Lock
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Assignment
+from ..model.costs import Costs
+from ..model.indexing import Assignment
 
 TOLERANCE = Fraction(1, 10**6)
 """The relative gap that `optimal` allows when costs are not whole numbers."""

@@ -5,16 +5,16 @@ from random import Random
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array, Assignment, blocks
-from diaby.core.jit import Kernel
+from ..jit import Kernel
+from ..model.costs import Costs
+from ..model.indexing import Array, Assignment, blocks
 
 # Temperatures from start to end, as shares of what one stage costs in the best solution. Sparse costs need the hottest.
 _SCHEDULES = [(4.0, 0.4), (1.0, 0.08), (0.25, 0.02), (0.06, 0.005)]
 _QUENCH = (1e-18, 1e-18)
 _LONGEST_RUN = 400_000  # moves; about 50 ms, so that a stop is seen soon
 
-_anneal = Kernel("diaby.core.kernels", "anneal")
+_anneal = Kernel("diaby.core.search.kernels", "anneal")
 
 
 class LocalSearch:

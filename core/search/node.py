@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import SMALLEST_MODEL, Array, Assignment
-from diaby.core.node import Node
+from ..bounds.multipliers import Node
+from ..model.costs import Costs
+from ..model.indexing import SMALLEST_MODEL, Array, Assignment
 
 Path: TypeAlias = tuple[tuple[int, int], ...]
 """The (stage, level) choices from the root, each numbered among those that were still free."""

@@ -6,15 +6,15 @@ from math import inf, isfinite
 
 import numpy as np
 
-from diaby.core.bounder import Bounder, Job, Relaxation
-from diaby.core.costs import Costs
-from diaby.core.indexing import SMALLEST_MODEL, Array, Assignment
-from diaby.core.local_search import LocalSearch
-from diaby.core.node import SPAN_BITS, Node
-from diaby.core.pacing import Pacing
-from diaby.core.point import condition
-from diaby.core.stop import Stop, unless_stopped
-from diaby.core.subproblem import Subproblem
+from ..bounds.bounder import Bounder, Job, Relaxation
+from ..bounds.multipliers import SPAN_BITS, Node
+from ..model.costs import Costs
+from ..model.indexing import SMALLEST_MODEL, Array, Assignment
+from ..model.point import condition
+from ..runtime.stop import Stop, unless_stopped
+from ..runtime.throttle import Pacing
+from .local_search import LocalSearch
+from .node import Subproblem
 
 _SUPPORTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-7)  # what counts as positive in x; a sparse reading is tried first
 _FIRST_READING = 8  # rounds of a first-order method before x is worth reading

@@ -5,8 +5,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from diaby.core.costs import Costs
-from diaby.core.indexing import Array, block_number, blocks
+from ..model.costs import Costs
+from ..model.indexing import Array, block_number, blocks
 
 Side: TypeAlias = Literal["stage", "level"]
 Relabelling: TypeAlias = tuple[int, ...]

@@ -6,11 +6,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from copy import copy
 from math import inf
 
-from diaby.core.bounder import Bounder
-from diaby.core.certificate import CertificateWriter, Record
-from diaby.core.explorer import Explorer, Findings
-from diaby.core.stop import GLANCE, GRACE
-from diaby.core.subproblem import Subproblem
+from ..bounds.bounder import Bounder
+from ..runtime.stop import GLANCE, GRACE
+from .certificate import CertificateWriter, Record
+from .node import Subproblem
+from .worker import Explorer, Findings
 
 _LOCAL_SEARCH_SHARE = 0.2  # of a time limit
 

@@ -4,18 +4,18 @@ import time
 from dataclasses import dataclass, field
 from math import inf
 
-from diaby.core import branching
-from diaby.core.bounder import Bounder, Job, Relaxation
-from diaby.core.certificate import Record
-from diaby.core.fixing import closes_the_rest
-from diaby.core.incumbent import Incumbent
-from diaby.core.indexing import Assignment
-from diaby.core.local_search import LocalSearch
-from diaby.core.node import Node, exponent_for
-from diaby.core.pacing import Pacing
-from diaby.core.point import condition
-from diaby.core.stop import Stop
-from diaby.core.subproblem import Subproblem
+from ..bounds.bounder import Bounder, Job, Relaxation
+from ..bounds.fixing import closes_the_rest
+from ..bounds.multipliers import Node, exponent_for
+from ..model.indexing import Assignment
+from ..model.point import condition
+from ..runtime.stop import Stop
+from ..runtime.throttle import Pacing
+from . import branching
+from .certificate import Record
+from .incumbent import Incumbent
+from .local_search import LocalSearch
+from .node import Subproblem
 
 _WORTH_RESCALING = 8  # the bits of precision that a fresh start must gain
 

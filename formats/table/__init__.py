@@ -12,9 +12,10 @@ Once the text is decoded, reading goes in steps, and each step refuses rather th
 from collections.abc import Sequence
 from typing import ClassVar
 
-from diaby.core.format import Format, Request, Source
-from diaby.core.instance import Instance
-from diaby.problems.formats import _zip
+from diaby.core.plugins.format import Format, Request, Source
+from diaby.core.plugins.instance import Instance
+
+from .. import _zip
 
 
 class Tables(Format):
@@ -29,12 +30,12 @@ class Tables(Format):
         return True
 
     def read(self, sources: Sequence[Source], request: Request) -> Instance:
-        from diaby.problems.formats.table.instances import read_tables
+        from .instances import read_tables
 
         return read_tables(sources, request)
 
     def write(self, instance: Instance, extension: str) -> bytes:
-        from diaby.problems.formats.table.writing import written
+        from .writing import written
 
         return written(instance, "," if extension == ".csv" else "\t")
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from diaby.core.errors import InputError
-from diaby.core.text import spreadsheet_plain
-from diaby.problems.formats.table.numbers import ABSENT, Cell, counts, rough
+from diaby.core.runtime.text import spreadsheet_plain
+
+from .numbers import ABSENT, Cell, counts, rough
 
 MOST_CELLS = 5_000_000
 

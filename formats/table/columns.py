@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from statistics import median_high, median_low
 
 from diaby.core.errors import InputError
-from diaby.core.text import counted, quoted
-from diaby.problems.formats.table.cells import Row, key, tidy
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.numbers import counts, whole
+from diaby.core.runtime.text import counted, quoted
+
+from .cells import Row, key, tidy
+from .find import Table
+from .numbers import counts, whole
 
 _HEADINGS = {
     "lat": "lat lats latitude latitud latitudine breite breitengrad enlem szerokosc широта 纬度 緯度",

@@ -6,14 +6,15 @@ from math import inf
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import counted, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import counted, quoted
 from diaby.problems._checks import check_room
-from diaby.problems.formats._plain import missing_arcs
-from diaby.problems.formats.table.columns import Listing
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.grid import Grid, Role, as_labels, read_costs
-from diaby.problems.formats.table.numbers import counts, whole
+
+from .._plain import missing_arcs
+from .columns import Listing
+from .find import Table
+from .grid import Grid, Role, as_labels, read_costs
+from .numbers import counts, whole
 
 LAYOUTS = ("edges", "arcs")
 

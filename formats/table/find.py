@@ -9,9 +9,10 @@ from functools import cached_property
 from itertools import pairwise
 
 from diaby.core.errors import InputError
-from diaby.core.text import quoted
-from diaby.problems.formats.table.cells import Row, check_cells, key
-from diaby.problems.formats.table.numbers import Cell, whole
+from diaby.core.runtime.text import quoted
+
+from .cells import Row, check_cells, key
+from .numbers import Cell, whole
 
 TOTAL = re.compile(
     r"(?:(?:grand|row|column|sub) ?)?(?:totals?|sum|summe|suma|somme|totale|gesamt|average|mean)\b", re.I

@@ -6,9 +6,10 @@ from math import inf
 from typing import Literal, NamedTuple, TypeAlias
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.numbers import INFINITE, Cell, read_numbers
+from diaby.core.model.indexing import Array
+
+from .find import Table
+from .numbers import INFINITE, Cell, read_numbers
 
 Role: TypeAlias = Literal["tour", "flow", "distance"]
 """What a table is for. It decides what a blank means, and whether the diagonal counts."""

@@ -5,20 +5,21 @@ from contextlib import suppress
 from typing import TypeVar
 
 from diaby.core.errors import InputError
-from diaby.core.format import Request, Source
-from diaby.core.instance import Instance
-from diaby.core.text import counted, quoted
-from diaby.problems.formats import _zip
-from diaby.problems.formats._plain import cities
-from diaby.problems.formats.table import edges, legs, stacked, workbook
-from diaby.problems.formats.table.cells import split
-from diaby.problems.formats.table.find import Table, find
-from diaby.problems.formats.table.grid import Grid, Role
-from diaby.problems.formats.table.matrix import Square, matrix, rectangle, square
-from diaby.problems.formats.table.points import read_points
-from diaby.problems.formats.table.shapes import Shape, main_table
+from diaby.core.plugins.format import Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import counted, quoted
 from diaby.problems.qap import QAP
 from diaby.problems.tsp import TSP
+
+from .. import _zip
+from .._plain import cities
+from . import edges, legs, stacked, workbook
+from .cells import split
+from .find import Table, find
+from .grid import Grid, Role
+from .matrix import Square, matrix, rectangle, square
+from .points import read_points
+from .shapes import Shape, main_table
 
 _T = TypeVar("_T")
 

@@ -6,15 +6,16 @@ from math import inf
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import counted, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import counted, quoted
 from diaby.problems._checks import check_room
-from diaby.problems.formats.table.columns import Listing
-from diaby.problems.formats.table.edges import cost_column, end_columns, nodes
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.grid import as_labels, read_costs
-from diaby.problems.formats.table.numbers import whole
 from diaby.problems.tdtsp import TDTSP
+
+from .columns import Listing
+from .edges import cost_column, end_columns, nodes
+from .find import Table
+from .grid import as_labels, read_costs
+from .numbers import whole
 
 
 def has_legs(found: Listing) -> bool:

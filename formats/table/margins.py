@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from diaby.core.errors import InputError
-from diaby.problems.formats.table.cells import Row, key, tidy
-from diaby.problems.formats.table.find import TOTAL, Table
-from diaby.problems.formats.table.numbers import Cell, counts, rough, whole
+
+from .cells import Row, key, tidy
+from .find import TOTAL, Table
+from .numbers import Cell, counts, rough, whole
 
 Body: TypeAlias = list[list[Cell]]
 

@@ -7,15 +7,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import counted, quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import counted, quoted
 from diaby.problems._checks import matching
-from diaby.problems.formats._plain import missing_arcs, symmetry
-from diaby.problems.formats.table import triangle
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.grid import Grid, Role, as_labels, read_costs
-from diaby.problems.formats.table.margins import Body, Parts, extent, has_filler_diagonal, keys, parted
-from diaby.problems.formats.table.numbers import ABSENT, BLANK, counts, rough
+
+from .._plain import missing_arcs, symmetry
+from . import triangle
+from .find import Table
+from .grid import Grid, Role, as_labels, read_costs
+from .margins import Body, Parts, extent, has_filler_diagonal, keys, parted
+from .numbers import ABSENT, BLANK, counts, rough
 
 _Names: TypeAlias = list[str] | None
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import quoted
 from diaby.problems._checks import LARGEST_COST
 
 INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.indexing import Array
-from diaby.core.text import quoted
+from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import quoted
 from diaby.problems import _metrics
-from diaby.problems.formats.table.columns import Listing, meanings
-from diaby.problems.formats.table.grid import as_labels
-from diaby.problems.formats.table.numbers import counts, read_numbers, spelling, whole
 from diaby.problems.tsp import TSP
+
+from .columns import Listing, meanings
+from .grid import as_labels
+from .numbers import counts, read_numbers, spelling, whole
 
 _DEGREES = ("latlon", "lonlat")
 

@@ -3,13 +3,14 @@
 from typing import Literal, NamedTuple, TypeAlias
 
 from diaby.core.errors import InputError
-from diaby.core.text import quoted
-from diaby.problems.formats.table import edges, legs, points
-from diaby.problems.formats.table.columns import Listing, listing
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.margins import keys
-from diaby.problems.formats.table.matrix import Square, square
-from diaby.problems.formats.table.numbers import counts, rough, whole
+from diaby.core.runtime.text import quoted
+
+from . import edges, legs, points
+from .columns import Listing, listing
+from .find import Table
+from .margins import keys
+from .matrix import Square, square
+from .numbers import counts, rough, whole
 
 _Kind: TypeAlias = Literal["edges", "legs", "points"]
 

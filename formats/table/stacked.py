@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from diaby.core.errors import InputError
-from diaby.problems.formats.table.find import Table
-from diaby.problems.formats.table.matrix import square
+
+from .find import Table
+from .matrix import square
 
 _TITLES = {
     "flow": r"fl(ows?|ux|ujos?|uss)\b|trips|traffic",

@@ -1,10 +1,11 @@
 """A matrix of which only one side is written, with its diagonal or without."""
 
 from diaby.core.errors import InputError
-from diaby.core.text import counted, quoted
-from diaby.problems.formats.table.cells import key
-from diaby.problems.formats.table.margins import Body, Parts, extent, has_filler_diagonal, keys
-from diaby.problems.formats.table.numbers import ABSENT, BLANK, Cell, rough
+from diaby.core.runtime.text import counted, quoted
+
+from .cells import key
+from .margins import Body, Parts, extent, has_filler_diagonal, keys
+from .numbers import ABSENT, BLANK, Cell, rough
 
 
 def filled_out(parts: Parts) -> Parts | None:

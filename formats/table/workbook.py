@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from diaby.core.errors import InputError
-from diaby.core.format import Source
-from diaby.core.text import quoted
-from diaby.problems.formats import _zip
-from diaby.problems.formats._plain import spell
-from diaby.problems.formats.table.cells import Row, check_cells, tidy
+from diaby.core.plugins.format import Source
+from diaby.core.runtime.text import quoted
+
+from .. import _zip
+from .._plain import spell
+from .cells import Row, check_cells, tidy
 
 
 def sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:

@@ -9,17 +9,18 @@ from math import inf
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.format import Request, Source
-from diaby.core.indexing import Array
-from diaby.core.instance import Instance
-from diaby.core.text import spreadsheet_plain, spreadsheet_safe
+from diaby.core.model.indexing import Array
+from diaby.core.plugins.format import Request, Source
+from diaby.core.plugins.instance import Instance
+from diaby.core.runtime.text import spreadsheet_plain, spreadsheet_safe
 from diaby.problems._checks import Labels
-from diaby.problems.formats._plain import spell
-from diaby.problems.formats.table.cells import tidy
-from diaby.problems.formats.table.instances import AS_WRITTEN, read_tables
 from diaby.problems.qap import QAP
 from diaby.problems.tdtsp import TDTSP
 from diaby.problems.tsp import TSP
+
+from .._plain import spell
+from .cells import tidy
+from .instances import AS_WRITTEN, read_tables
 
 
 def written(instance: Instance, delimiter: str) -> bytes:

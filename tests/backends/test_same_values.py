@@ -9,12 +9,12 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from diaby.core.backend import Settings
-from diaby.core.costs import Costs
-from diaby.core.formulation import build, whole_model
-from diaby.core.independent_rows import without_dependent_rows
-from diaby.core.indexing import blocks
-from diaby.core.model import Model
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import build, whole_model
+from diaby.core.model.independent_rows import without_dependent_rows
+from diaby.core.model.indexing import blocks
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Settings
 
 
 def bound_from(model, duals):

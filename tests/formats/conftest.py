@@ -1,6 +1,6 @@
 import pytest
 
-from diaby import files
+from diaby.api import files
 
 
 @pytest.fixture

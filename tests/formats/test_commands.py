@@ -3,7 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from diaby import files
+from diaby.api import files
 from diaby.commands import convert, generate
 from diaby.core.errors import InputError
 

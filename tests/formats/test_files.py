@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from diaby import files
+from diaby.api import files
 from diaby.core.errors import InputError
 from diaby.problems import CAP, GQAP, QAP, TDTSP, TSP
 
@@ -195,7 +195,7 @@ def test_json_takes_nulls_extra_keys_and_whole_floats(read):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped("cost.npy", content)])
 def test_unpacking_stops_at_the_limit(read, monkeypatch, pack):
-    for module in ("diaby.files", "diaby.problems.formats._zip"):
+    for module in ("diaby.api.files", "diaby.formats._zip"):
         monkeypatch.setattr(f"{module}.MOST_BYTES", 2**20)
     with pytest.raises(InputError, match="limit of 1 MiB"):
         read(pack(b"0" * 2**22))
@@ -229,7 +229,7 @@ def test_library_files_load_nothing_heavy(tmp_path):
     run = subprocess.run(
         [sys.executable, "-c", script, tour, EXAMPLES / "workshop.dat"], capture_output=True, check=True
     )
-    heavy = {"scipy", "openpyxl", "charset_normalizer", "defusedxml", "pandas", "diaby.problems.formats.table.cells"}
+    heavy = {"scipy", "openpyxl", "charset_normalizer", "defusedxml", "pandas", "diaby.formats.table.cells"}
     assert not heavy & set(run.stdout.decode().split())
 
 

@@ -5,9 +5,9 @@ from math import inf
 import numpy as np
 import pytest
 
-from diaby import files
+from diaby.api import files
+from diaby.api.solutions import verify_solution
 from diaby.core.errors import InputError
-from diaby.solutions import verify_solution
 
 
 def listed(path):

@@ -3,10 +3,10 @@ from math import inf
 
 import pytest
 
-from diaby import files
+from diaby.api import files
+from diaby.api.solutions import check_solution_path, verify_solution, write_solution
 from diaby.core.errors import InputError
 from diaby.problems import QAP, TSP
-from diaby.solutions import check_solution_path, verify_solution, write_solution
 
 TOUR = TSP(
     [[0, 1, 2, inf], [4, 0, 8, 16], [32, 64, 0, 0.25], [128, 256, 512, 0]], labels=["Ash", "=B", "Le Cove", "Dale"]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from diaby.api.files import generate
 from diaby.core.errors import InputError
-from diaby.files import generate
 
 APART = ~np.eye(12, dtype=bool)
 

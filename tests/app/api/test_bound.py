@@ -7,11 +7,11 @@ import pytest
 from oracles import PROBLEMS, case
 
 import diaby
-from diaby.core.formulation import build
-from diaby.core.indexing import distinct
-from diaby.core.point import vertex
+from diaby.core.model.formulation import build
+from diaby.core.model.indexing import distinct
+from diaby.core.model.point import vertex
 
-COUNTEREXAMPLE = Path(__file__).parents[2] / "examples/counterexample.json"
+COUNTEREXAMPLE = Path(__file__).parents[3] / "examples/counterexample.json"
 
 
 @pytest.mark.parametrize("formulation", ["compact", "paper"])

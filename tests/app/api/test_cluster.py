@@ -22,7 +22,7 @@ def test_subtrees_and_their_certificate_survive_a_killed_worker(cluster, monkeyp
 
     instance = diaby.generate("qap", 11, 0)
     optimum = diaby.solve(instance).objective
-    monkeypatch.setattr("diaby.core.explorer.condition", lambda x: None)  # so only a worker can find a solution
+    monkeypatch.setattr("diaby.core.search.worker.condition", lambda x: None)  # so only a worker can find a solution
     result = solve_killing_a_worker(instance, cluster, local_search=False, certificate=tmp_path / "proof")
     assert (result.status, result.objective) == ("optimal", optimum)
     assert diaby.verify_certificate(instance, tmp_path / "proof").status == "optimal"

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from diaby.core.costs import Costs
+from diaby.api.model_file import write_model
 from diaby.core.errors import InputError
-from diaby.core.formulation import whole_model
-from diaby.core.model import Model
-from diaby.model_file import write_model
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import whole_model
+from diaby.core.model.ir import Model
 
 READERS = {
     "highs": """
@@ -108,8 +108,8 @@ def test_short_write_leaves_the_old_file_whole(name, tmp_path):
     (tmp_path / name).write_text("old")
     script = f"""
 import resource
-from diaby.core.costs import Costs
-from diaby.core.formulation import whole_model
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import whole_model
 from diaby.model_file import write_model
 resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 write_model(whole_model(Costs.of(4), "paper"), {name!r})

@@ -9,7 +9,7 @@ from math import inf
 import pytest
 
 import diaby
-from diaby.core.stop import Stop
+from diaby.core.runtime.stop import Stop
 from diaby.experiments import experiment
 from diaby.experiments.exactness import judge
 

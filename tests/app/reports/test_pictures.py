@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import diaby
-from diaby.core.costs import Costs
+from diaby.core.model.costs import Costs
 from diaby.reports import pictures, report_html
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -11,7 +11,7 @@ import pytest
 PATIENCE = 120  # seconds; only a failing test waits so long
 
 ABSENT_PLUGIN = """
-from diaby.core.backend import Availability, Backend
+from diaby.core.plugins.backend import Availability, Backend
 from diaby.core.hooks import hookimpl
 
 class Absent(Backend):

@@ -13,9 +13,9 @@ from oracles import case
 
 import diaby
 from diaby.backends.native.iterate import Iterate
-from diaby.core.formulation import build
-from diaby.core.indexing import distinct
-from diaby.core.node import Node
+from diaby.core.bounds.multipliers import Node
+from diaby.core.model.formulation import build
+from diaby.core.model.indexing import distinct
 
 
 def flat(node):

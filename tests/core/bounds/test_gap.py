@@ -10,11 +10,11 @@ import pytest
 from scipy.optimize import linprog
 
 import diaby
-from diaby.core.formulation import build, whole_model
-from diaby.core.gap import Equations, feasible_value, value_near
-from diaby.core.indexing import distinct
-from diaby.core.point import vertex
-from diaby.core.stop import Stop
+from diaby.core.bounds.gap import Equations, feasible_value, value_near
+from diaby.core.model.formulation import build, whole_model
+from diaby.core.model.indexing import distinct
+from diaby.core.model.point import vertex
+from diaby.core.runtime.stop import Stop
 
 ANY = Fraction(10**30)
 

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import HARD, ORDINARY, case
 
-from diaby.core.costs import Costs
-from diaby.core.fixing import survivors
-from diaby.core.indexing import blocks
-from diaby.core.node import Node
-from diaby.core.point import condition, marginals, vertex
-from diaby.core.subproblem import Subproblem
-from diaby.core.symmetry import twins
+from diaby.core.bounds.fixing import survivors
+from diaby.core.bounds.multipliers import Node
+from diaby.core.model.costs import Costs
+from diaby.core.model.indexing import blocks
+from diaby.core.model.point import condition, marginals, vertex
+from diaby.core.search.node import Subproblem
+from diaby.core.search.symmetry import twins
 
 EVERY = list(permutations(range(5)))
 

@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import diaby
-from diaby.core import checker, subproblem
-from diaby.verifying import as_terms
+from diaby.api.verifying import as_terms
+from diaby.core import checker
+from diaby.core.search import node as subproblem
 
 STORED = Path(__file__).parent / "stored"
 
@@ -44,7 +45,7 @@ def proof(tmp_path_factory):
     path, instance = tmp_path_factory.mktemp("proof") / "proof", diaby.generate("tsp", 7, 1)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(subproblem, "LARGEST_ENUMERATED", 3)
-        patch.setattr("diaby.core.explorer.condition", lambda x: None)
+        patch.setattr("diaby.core.search.worker.condition", lambda x: None)
         result = diaby.solve(instance, local_search=False, certificate=path, threads=1)
     parts = parse(path.read_bytes(), 6)
     assert any(record.get("branch", {}).get("twins") for record, _ in parts)

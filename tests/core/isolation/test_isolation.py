@@ -15,12 +15,12 @@ import psutil
 import pytest
 from scipy.sparse import csr_array
 
-from diaby.core.backend import Backend, Outcome, Settings
 from diaby.core.errors import InputError, SolverError, UnavailableError
-from diaby.core.isolation import SolverProcess, check_settings
-from diaby.core.model import Model
-from diaby.core.stop import Stop
-from diaby.core.validation import checked_outcome
+from diaby.core.isolation.solver_process import SolverProcess, check_settings
+from diaby.core.model.ir import Model
+from diaby.core.plugins.backend import Backend, Outcome, Settings
+from diaby.core.plugins.validation import checked_outcome
+from diaby.core.runtime.stop import Stop
 
 # Minimise a + 2b + 10 with a + b = 1.
 MODEL = Model(np.array([1.0, 2]), csr_array([[1.0, 1]]), np.ones(1), np.ones(1), np.zeros(2), np.full(2, inf), None, 10)

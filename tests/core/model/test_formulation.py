@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space
 
-from diaby.core.costs import Costs
 from diaby.core.errors import InputError
-from diaby.core.formulation import FORMULATIONS, build, nonzeros, shape, whole_model
-from diaby.core.indexing import blocks, distinct
+from diaby.core.model.costs import Costs
+from diaby.core.model.formulation import FORMULATIONS, build, nonzeros, shape, whole_model
+from diaby.core.model.indexing import blocks, distinct
 
 # Table 1 of the paper: cities, variables and constraints.
 TABLE_1 = [

@@ -8,10 +8,10 @@ from hypothesis.extra.numpy import arrays
 from numpy.linalg import matrix_rank
 from scipy.sparse import csr_array
 
-from diaby.core.formulation import FORMULATIONS, build
-from diaby.core.independent_rows import without_dependent_rows
-from diaby.core.indexing import blocks
-from diaby.core.model import Model
+from diaby.core.model.formulation import FORMULATIONS, build
+from diaby.core.model.independent_rows import without_dependent_rows
+from diaby.core.model.indexing import blocks
+from diaby.core.model.ir import Model
 
 
 def equations(system):

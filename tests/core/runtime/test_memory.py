@@ -1,7 +1,7 @@
 import pytest
 
-from diaby.core import memory
 from diaby.core.errors import UnavailableError
+from diaby.core.runtime import memory
 
 
 @pytest.mark.parametrize(

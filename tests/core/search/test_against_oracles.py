@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from oracles import HARD, ORDINARY, PROBLEMS, assert_agrees, case
 
 import diaby
-from diaby.core import subproblem
+from diaby.core.search import node as subproblem
 
 seeds = st.integers(0, 10**6)
 
@@ -36,7 +36,7 @@ def test_deep_trees_where_neither_enumeration_nor_a_good_solution_hides_a_wrong_
     problem, kind, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(subproblem, "LARGEST_ENUMERATED", 3)
-    monkeypatch.setattr("diaby.core.explorer.condition", lambda x: None)
+    monkeypatch.setattr("diaby.core.search.worker.condition", lambda x: None)
     instance, optimum = case(problem, {"tsp": 8, "qap": 7, "cap": 6}[problem], kind, 1)
     result = diaby.solve(instance, local_search=False, certificate=tmp_path / "proof")
     assert_agrees(result, optimum)

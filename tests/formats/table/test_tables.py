@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from diaby import files
+from diaby.api import files
 from diaby.core.errors import InputError
 
 ROADS = [[0, 12, 30, 25], [12, 0, 17, 41], [30, 17, 0, 19], [25, 41, 19, 0]]
