@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_equal
 from scipy.sparse import csr_array
 
 from diaby.core.errors import InputError, UnavailableError
-from diaby.core.isolation.pickled_backend import Parcel
+from diaby.core.isolation.pickled_backend import PickledBackend
 from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import whole_model
@@ -171,7 +171,7 @@ class _Hurried(Backend):
     methods = METHODS
 
     def __init__(self, backend: Backend) -> None:
-        self.parcel = Parcel.of(backend)
+        self.parcel = PickledBackend.of(backend)
 
     def solve(self, model: Model, settings: Settings) -> Outcome:
         return self.parcel.open().solve(model, replace(settings, time_limit=1e-4))

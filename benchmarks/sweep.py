@@ -6,7 +6,7 @@ from statistics import median
 
 import diaby
 from diaby.backends.native.iterate import Iterate, bytes_needed
-from diaby.core.bounds.multipliers import Node
+from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.model.indexing import entry_count
 
 
@@ -16,7 +16,7 @@ def sweep_table() -> list[tuple[object, ...]]:
 
 def _row(m: int) -> tuple[object, ...]:
     costs = diaby.generate("qap", m).costs()
-    node = Node.start(costs.reduced(), costs.value(tuple(range(m))))
+    node = Multipliers.start(costs.reduced(), costs.value(tuple(range(m))))
     iterate = Iterate(node, 1, ThreadPoolExecutor())
     iterate.level = 2**29 / iterate.blocks
     iterate.advance(1, 1.7)

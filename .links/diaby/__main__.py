@@ -1,1 +1,3 @@
-../../app/__main__.py
+from .commands import main
+
+main()

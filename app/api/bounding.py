@@ -13,10 +13,10 @@ from diaby.core.model.point import marginals, vertex
 from diaby.core.plugins.backend import Settings
 from diaby.core.plugins.instance import Instance
 from diaby.core.runtime.stop import unless_stopped
-from diaby.core.search.root_lp import LinearProgram
+from diaby.core.search.root_lp import RootLpSolver
 
 from .. import registry
-from .context import Plan, Run, as_text, check_choice
+from .context import SolveContext, SolverConfig, as_text, check_choice
 from .results import BoundResult, Progress, Result, Variables
 
 _TOLERANCE = 1e-4
@@ -45,24 +45,26 @@ def bound(
     """Solve the LP to a relative 1e-4, or `gap`. docs/python.md describes the arguments."""
     check_choice("linear formulation", formulation, FORMULATIONS)
     settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=as_text(options))
-    with Run(time_limit, gap, progress, stop) as run:
-        plan = Plan(registry.backend(backend or "native"), formulation, "off", settings)
+    with SolveContext(time_limit, gap, progress, stop) as run:
+        plan = SolverConfig(registry.backend(backend or "native"), formulation, "off", settings)
         return _solve_lp(instance, plan, run, _TOLERANCE if gap is None else gap, variables)
 
 
-def with_variables(result: Result, plan: Plan, run: Run) -> Result:
+def with_variables(result: Result, plan: SolverConfig, run: SolveContext) -> Result:
     """Add an optimal point of the LP: the solution itself if the root proved it, and otherwise the native solver's."""
     if result.status == "optimal" and result.nodes == 1 and result._assignment is not None:
         return replace(result, variables=_at_vertex(result._assignment))
     if result.status == "infeasible" or run.stop:
         return result
-    native = Plan(registry.backend("native"), "compact", "off", Settings(threads=plan.settings.threads))
+    native = SolverConfig(registry.backend("native"), "compact", "off", Settings(threads=plan.settings.threads))
     return replace(result, variables=_solve_lp(result.instance, native, run, _ROUGHLY, True).variables)
 
 
-def _solve_lp(instance: Instance, plan: Plan, run: Run, tolerance: float, variables: bool) -> BoundResult:
+def _solve_lp(
+    instance: Instance, plan: SolverConfig, run: SolveContext, tolerance: float, variables: bool
+) -> BoundResult:
     with plan.admitted(instance, run.stop, converging=True) as (bounder, _, _):
-        lp = unless_stopped(lambda: LinearProgram(instance.costs(), tolerance), run.stop)
+        lp = unless_stopped(lambda: RootLpSolver(instance.costs(), tolerance), run.stop)
         if lp is None:
             nothing = run.nothing_found(instance, plan)
             return BoundResult(**nothing, lp_value=None, converged=False, integral=False, infeasible=False)

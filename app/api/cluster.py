@@ -17,11 +17,11 @@ from diaby.core.model.indexing import Array, Assignment
 from diaby.core.runtime.stop import Stop
 from diaby.core.search.incumbent import Incumbent
 from diaby.core.search.local_search import LocalSearch
-from diaby.core.search.node import Subproblem
-from diaby.core.search.tree import Crew
-from diaby.core.search.worker import Explorer, Findings
+from diaby.core.search.node import Node
+from diaby.core.search.tree import ThreadExecutor
+from diaby.core.search.worker import SubtreeResult, SubtreeWorker
 
-from .context import Plan
+from .context import SolverConfig
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -69,17 +69,17 @@ class Headcount:
 class _Brief:
     """All that a worker needs to build the same explorer as ours."""
 
-    plan: Plan
+    plan: SolverConfig
     costs: Costs
     gap: float
     heuristic: bool
     certifying: bool
 
 
-class ClusterCrew(Crew):
+class DaskExecutor(ThreadExecutor):
     """The root is bounded here, where its progress shows. Every subtree goes to the cluster."""
 
-    def __init__(self, explorer: Explorer, plan: Plan, costs: Costs, gap: float, address: str) -> None:
+    def __init__(self, explorer: SubtreeWorker, plan: SolverConfig, costs: Costs, gap: float, address: str) -> None:
         self._client = connect(address)
         super().__init__(explorer, 1, plan.threads)
         self._headcount = Headcount(self._client)
@@ -90,14 +90,14 @@ class ClusterCrew(Crew):
         """One more than there are threads, so that a subtree is on its way while the others are explored."""
         return self._headcount.threads() + 1
 
-    def submit(self, sub: Subproblem, unfinished: int) -> Future[Findings]:
+    def submit(self, sub: Node, unfinished: int) -> Future[SubtreeResult]:
         if not sub.path:
             return super().submit(sub, 1)
         seconds = _SECONDS_A_VISIT * (unfinished > self.places())
         order = self._brief, sub, self._explorer.incumbent.assignment, seconds, self._explorer.stop.seconds_left()
         visit = self._client.submit(_visit, _packed(order), pure=False, retries=0)
         self._visits.add(visit)
-        findings: Future[Findings] = Future()
+        findings: Future[SubtreeResult] = Future()
         visit.add_done_callback(lambda _: self._hand_in(visit, findings))
         return findings
 
@@ -105,7 +105,7 @@ class ClusterCrew(Crew):
         super().close()
         self._client.close(timeout=1)
 
-    def _hand_in(self, visit: Any, findings: Future[Findings]) -> None:
+    def _hand_in(self, visit: Any, findings: Future[SubtreeResult]) -> None:
         try:
             findings.set_result(pickle.loads(visit.result()))
         except (MemoryError, InputError, SolverError, UnavailableError) as error:
@@ -124,10 +124,10 @@ def _visit(order: Array) -> Array:
     return _packed(_explore(*pickle.loads(order.data)))
 
 
-def _explore(brief: _Brief, sub: Subproblem, best: Assignment | None, seconds: float, seconds_left: float) -> Findings:
+def _explore(brief: _Brief, sub: Node, best: Assignment | None, seconds: float, seconds_left: float) -> SubtreeResult:
     stop, reduced = Stop(time.monotonic() + seconds_left), brief.costs.reduced()
     incumbent = Incumbent(brief.costs, reduced.constant, brief.gap)
     incumbent.offer(best)
     local_search = LocalSearch(reduced, brief.plan.settings.seed) if brief.heuristic else None
     with closing(brief.plan.bounder(brief.costs.size, stop)[0]) as bounder:
-        return Explorer(bounder, incumbent, local_search, stop, brief.certifying).explore(sub, seconds, threads=1)
+        return SubtreeWorker(bounder, incumbent, local_search, stop, brief.certifying).explore(sub, seconds, threads=1)

@@ -27,7 +27,7 @@ _LONGEST_HISTORY = 2000
 
 
 @dataclass(frozen=True)
-class Plan:
+class SolverConfig:
     """Which solver bounds the nodes, and how. It can be sent to another machine."""
 
     backend: Backend
@@ -49,11 +49,11 @@ class Plan:
         """The bounder for a root of size m, and whether it presolves."""
         if own := self.backend._own_bounder(self.settings):
             return own, False
-        from diaby.core.bounds.lp_bounder import Adapter
+        from diaby.core.bounds.lp_bounder import LpBounder
 
         from . import presolve
 
-        adapter = Adapter(self.backend, self.formulation, self.settings, stop)
+        adapter = LpBounder(self.backend, self.formulation, self.settings, stop)
         if m < SMALLEST_MODEL:
             return adapter, False
         wanted = self.presolve == "on" or (self.presolve == "auto" and presolve.is_worthwhile(adapter, m))
@@ -82,7 +82,7 @@ class Plan:
         return BackendReport(self.backend.name, registry.availability(self.backend).version, *received)
 
 
-class Run:
+class SolveContext:
     """The clock of one call. Inside `with`, Ctrl-C acts as a limit."""
 
     def __init__(
@@ -102,7 +102,7 @@ class Run:
         self.history: list[Progress] = []
         self._handles_interrupts = False
 
-    def __enter__(self) -> "Run":
+    def __enter__(self) -> "SolveContext":
         if threading.current_thread() is threading.main_thread():
             self._handles_interrupts = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if self._handles_interrupts:
@@ -120,7 +120,7 @@ class Run:
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
-    def nothing_found(self, instance: Instance, plan: Plan) -> dict[str, Any]:
+    def nothing_found(self, instance: Instance, plan: SolverConfig) -> dict[str, Any]:
         """The common fields of a result, when the stop came before there were costs to work on."""
         fields = {"instance": instance, "limit": self.stop.reason, "seconds": self.seconds}
         return fields | {"backend": plan.report((0, 0))} | dict.fromkeys(("objective", "bound", "solution"))

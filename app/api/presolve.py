@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from diaby.core.bounds.bounder import Bounder, Job, Relaxation
+from diaby.core.bounds.bounder import Bounder, BoundUpdate, Job
 from diaby.core.bounds.fixing import survivors
-from diaby.core.bounds.lp_bounder import Adapter
-from diaby.core.bounds.multipliers import SPAN_BITS, Node
+from diaby.core.bounds.lp_bounder import LpBounder
+from diaby.core.bounds.multipliers import SPAN_BITS, Multipliers
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import shape
 from diaby.core.model.indexing import Array, Assignment, blocks, entry_count
 from diaby.core.model.point import vertex
 from diaby.core.runtime.stop import Stop
-from diaby.core.search.node import Subproblem
+from diaby.core.search.node import Node
 
 COMFORTABLE_COLUMNS = 5000
 """Beyond this, general solvers take longer than presolve does."""
@@ -23,16 +23,16 @@ _FIRST_TRY = 2**SPAN_BITS // 200  # a wider gap fixes too little to be worth a p
 _MOST_IN_PARTING = 1000  # columns; the model of a larger solution takes seconds to build
 
 
-def is_worthwhile(adapter: Adapter, m: int) -> bool:
+def is_worthwhile(adapter: LpBounder, m: int) -> bool:
     columns, rows = shape(adapter.formulation, m)
     return columns > COMFORTABLE_COLUMNS or (adapter.cap is not None and max(columns, rows) > adapter.cap)
 
 
 class Presolve(Bounder):
-    def __init__(self, native: Bounder, adapter: Adapter) -> None:
+    def __init__(self, native: Bounder, adapter: LpBounder) -> None:
         self._native, self._adapter = native, adapter
 
-    def prove(self, job: Job) -> Iterator[Relaxation]:
+    def prove(self, job: Job) -> Iterator[BoundUpdate]:
         next_try = float(_FIRST_TRY)
         for relaxation in self._native.prove(job):
             gap = job.goal() - relaxation.estimate
@@ -51,14 +51,14 @@ class Presolve(Bounder):
         """If presolve closed everything by itself, the backend still gets the best solution's columns."""
         if self._adapter.received != Bounder.received or best is None or stop:
             return
-        sub = Subproblem((), 0, costs)
+        sub = Node((), 0, costs)
         while len(blocks(sub.size)) > min(self._room(sub.size), _MOST_IN_PARTING) and (part := sub.part(best)):
-            sub = Subproblem((*sub.path, (part[0], 0)), 0, sub.costs)
+            sub = Node((*sub.path, (part[0], 0)), 0, sub.costs)
         part, m = sub.part(best), sub.size
         assert part
         live = np.zeros((len(blocks(m)), m, m, m), bool)
         live[*vertex(part).T] = True
-        node = Node.start(sub.costs.reduced(), costs.value(best))
+        node = Multipliers.start(sub.costs.reduced(), costs.value(best))
         self._hand_over(Job(node, sub.costs, lambda: 0, part, 1, stop), live)
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
@@ -73,9 +73,9 @@ class Presolve(Bounder):
         room = min(COMFORTABLE_COLUMNS, (self._adapter.cap or COMFORTABLE_COLUMNS + 1) - 1)
         return room - (shape(self._adapter.formulation, m)[0] - entry_count(m))
 
-    def _hand_over(self, job: Job, live: Array) -> Relaxation:
+    def _hand_over(self, job: Job, live: Array) -> BoundUpdate:
         solved = self._adapter.solve(job, live, whole=False, trim=True)
         self.received = self._adapter.received
         if solved is None:
-            return Relaxation(job.node.floor, lambda: job.node, lambda: None)
-        return Relaxation(job.goal(), lambda: job.node, solved.point, remainder=solved.node())
+            return BoundUpdate(job.node.floor, lambda: job.node, lambda: None)
+        return BoundUpdate(job.goal(), lambda: job.node, solved.point, remainder=solved.node())

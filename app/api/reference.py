@@ -7,11 +7,11 @@ from diaby.core.errors import InputError, SolverError
 from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.plugins.instance import Instance
 
-from .context import Plan, Run
+from .context import SolveContext, SolverConfig
 from .results import Result, status_of
 
 
-def solve_reference(instance: Instance, plan: Plan, run: Run) -> Result:
+def solve_reference(instance: Instance, plan: SolverConfig, run: SolveContext) -> Result:
     backend = plan.backend
     if not backend.integers:
         raise InputError(f"the reference model is an integer program, which {backend.name} does not solve; use highs")

@@ -19,12 +19,12 @@ from diaby.core.runtime.stop import unless_stopped
 from diaby.core.search.certificate import CertificateWriter
 from diaby.core.search.incumbent import Incumbent
 from diaby.core.search.local_search import LocalSearch
-from diaby.core.search.node import Subproblem
-from diaby.core.search.tree import Crew, Search
-from diaby.core.search.worker import Explorer
+from diaby.core.search.node import Node
+from diaby.core.search.tree import Search, ThreadExecutor
+from diaby.core.search.worker import SubtreeWorker
 
 from .. import registry
-from .context import Plan, Run, as_text
+from .context import SolveContext, SolverConfig, as_text
 from .results import Progress, Result, status_of
 
 
@@ -50,10 +50,12 @@ def solve(
     stop: Event | None = None,
 ) -> Result:
     """Solve to a proof, or until a limit, `stop` or Ctrl-C. docs/python.md describes the arguments."""
-    run = Run(time_limit, gap, progress, stop)
+    run = SolveContext(time_limit, gap, progress, stop)
     settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=as_text(options))
     is_reference = formulation == "reference"
-    plan = Plan(registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings)
+    plan = SolverConfig(
+        registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings
+    )
     with run:
         if is_reference:
             from .reference import solve_reference
@@ -71,8 +73,8 @@ def solve(
 
 def _branch_and_bound(
     instance: Instance,
-    plan: Plan,
-    run: Run,
+    plan: SolverConfig,
+    run: SolveContext,
     gap: float,
     heuristic: bool,
     certificate: str | os.PathLike[str] | None,
@@ -90,16 +92,16 @@ def _branch_and_bound(
             return Result(**run.nothing_found(instance, plan), status="unknown", proof=None, nodes=0)
         costs, reduced = prepared
         local_search = LocalSearch(reduced, plan.settings.seed) if heuristic and costs.size >= SMALLEST_MODEL else None
-        explorer = Explorer(bounder, Incumbent(costs, reduced.constant, gap), local_search, run.stop, bool(writer))
+        explorer = SubtreeWorker(bounder, Incumbent(costs, reduced.constant, gap), local_search, run.stop, bool(writer))
         if scheduler is None:
             workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
-            crew = Crew(explorer, workers, plan.threads)
+            crew = ThreadExecutor(explorer, workers, plan.threads)
         else:
-            from .cluster import ClusterCrew
+            from .cluster import DaskExecutor
 
-            crew = ClusterCrew(explorer, plan, costs, gap, scheduler)
+            crew = DaskExecutor(explorer, plan, costs, gap, scheduler)
         stack.enter_context(closing(crew))
-        search = Search(Subproblem((), reduced.constant, costs), explorer, writer)
+        search = Search(Node((), reduced.constant, costs), explorer, writer)
 
         def report() -> None:
             best = None if explorer.incumbent.assignment is None else plain(explorer.incumbent.value * costs.unit)

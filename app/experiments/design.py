@@ -22,7 +22,7 @@ from diaby.core.plugins.instance import Instance
 from .. import registry
 from ..api import files
 from ..api.bounding import bound
-from ..api.context import Plan, Run, check_choice
+from ..api.context import SolveContext, SolverConfig, check_choice
 from .rows import Row
 
 _MOST_INSTANCES = 100_000
@@ -67,7 +67,7 @@ class Design:
         """A mistake found later would leave a folder that refuses the corrected settings."""
         if not cases:
             raise InputError("give either instance files, or --problem and --sizes")
-        Run(procedure.settings.time_limit, None, None, None)
+        SolveContext(procedure.settings.time_limit, None, None, None)
         suffix = None if instance_format == "none" else f".{instance_format.lstrip('.').lower()}"
         if suffix:
             _rehearse_saving(cases, suffix)
@@ -81,7 +81,7 @@ class Design:
             raise InputError("an experiment needs a backend")
         chosen = {backend.name: backend for backend in map(registry.backend, backends)}
         for backend in chosen.values():
-            Plan(backend, procedure.formulation, procedure.presolve, procedure.settings)
+            SolverConfig(backend, procedure.formulation, procedure.presolve, procedure.settings)
             _rehearse_options(backend.name, procedure.settings)
         return cls(cases, source, list(chosen), procedure, suffix, None)
 

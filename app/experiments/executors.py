@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Crew: TypeAlias = Callable[[Iterator[Trial]], Generator[Trial, None, None]]
 
-_GLANCE = 0.05  # seconds
+_POLL_SECONDS = 0.05  # seconds
 
 
 @contextmanager
@@ -51,7 +51,7 @@ def _on_cluster(client: "Client", stop: Event, trials: Iterator[Trial]) -> Gener
             away[client.submit(partial(_at_worker, trial), pure=False)] = trial
         if not away:
             return
-        stop.wait(_GLANCE)
+        stop.wait(_POLL_SECONDS)
         for future in [future for future in away if future.done()]:
             trial = away.pop(future)
             try:

@@ -21,7 +21,7 @@ from diaby.core.plugins.instance import Instance
 from diaby.core.runtime import atomic
 from diaby.core.runtime.stop import Stop
 from diaby.core.runtime.text import parse_json
-from diaby.core.runtime.throttle import Pacing
+from diaby.core.runtime.throttle import Throttle
 
 from .. import registry
 from ..api import files
@@ -40,7 +40,7 @@ _OFTEN_UP_TO = 200  # rows; a longer results.csv is not rewritten after every ru
 
 class Folder:
     def __init__(self, path: Path, design: Design) -> None:
-        self.path, self.design, self._pacing = path, design, Pacing(Stop())
+        self.path, self.design, self._pacing = path, design, Throttle(Stop())
         if not (path / _RECORD).exists():
             _write_json(path / _RECORD, {"format": FORMAT, **design.record, "versions": _versions(design)})
         self.record = _read_json(path / _RECORD)

@@ -16,7 +16,7 @@ from diaby.core.runtime.stop import Stop, unless_stopped
 from .. import registry, reports
 from ..api import summary
 from ..api.bounding import with_variables
-from ..api.context import Plan, Run
+from ..api.context import SolveContext, SolverConfig
 from ..api.results import BoundResult, Progress, Result, Variables
 from ..commands.variables import listed
 from .command_line import file_stem
@@ -69,8 +69,8 @@ def solve(data: Data, settings: Mapping[str, Any], certify: bool, job: Job) -> A
     commands = partial(data.commands, "solve", **settings, certificate=certificate and certificate.name)
 
     def find_variables(job: Job) -> Answer:
-        with Run(None, None, job.note, job.stop) as run:
-            plan = Plan(registry.backend("native"), "compact", "off", Settings(threads=settings.get("threads")))
+        with SolveContext(None, None, job.note, job.stop) as run:
+            plan = SolverConfig(registry.backend("native"), "compact", "off", Settings(threads=settings.get("threads")))
             found = with_variables(result, plan, run)
             early = ["The LP was stopped early, so w and x are not its optimum."] if run.stop else []
         # A `solve` that ends at a limit has no time left for the LP.

@@ -7,7 +7,7 @@ from math import inf, sqrt
 
 import numpy as np
 
-from diaby.core.bounds.bounder import Bounder, Job, Relaxation
+from diaby.core.bounds.bounder import Bounder, BoundUpdate, Job
 from diaby.core.bounds.multipliers import SPAN_BITS
 from diaby.core.model.formulation import shape
 
@@ -31,7 +31,7 @@ class NativeBounder(Bounder):
         self._verbose = verbose
         self._helpers = ThreadPoolExecutor(4096, "diaby-sweep")  # made on demand; one that had to queue would deadlock
 
-    def prove(self, job: Job) -> Iterator[Relaxation]:
+    def prove(self, job: Job) -> Iterator[BoundUpdate]:
         """Push every reduced cost above the level that would close the node. x is only momentum, and starts at zero."""
         iterate, gaps = self._start(job), [inf]
         # Aiming past the goal gets there sooner, unless the best solution lies here and caps the bound.
@@ -51,7 +51,7 @@ class NativeBounder(Bounder):
                     iterate.advance(_ROUND, 1.7, damping=_DAMPING)
                     yield self._report(iterate, job)
 
-    def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[Relaxation]:
+    def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[BoundUpdate]:
         """Solve the LP itself."""
         iterate, start = self._start(job), job.node
         iterate.spread_evenly()
@@ -88,11 +88,11 @@ class NativeBounder(Bounder):
     def close(self) -> None:
         self._helpers.shutdown(wait=False)
 
-    def _report(self, iterate: Iterate, job: Job) -> Relaxation:
+    def _report(self, iterate: Iterate, job: Job) -> BoundUpdate:
         if self._verbose:
             bound = float(job.node.in_units(iterate.estimate) * job.costs.unit)
             sys.stderr.write(f"size {job.node.size}, iteration {iterate.done}: bound about {bound:.8g}\n")
-        return Relaxation(iterate.estimate, iterate.node, iterate.point)
+        return BoundUpdate(iterate.estimate, iterate.node, iterate.point)
 
     def _start(self, job: Job) -> Iterate:
         self.received = max(self.received, shape("compact", job.node.size))

@@ -8,7 +8,7 @@ from math import comb, prod, sqrt
 
 import numpy as np
 
-from diaby.core.bounds.multipliers import Node
+from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.jit import Kernel
 from diaby.core.model.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
 
@@ -23,7 +23,7 @@ _iterate = Kernel("diaby.backends.native.kernels", "iterate")
 class Iterate:
     """x, the multipliers U and V, and `level`: the reduced cost below which an entry of x grows."""
 
-    def __init__(self, node: Node, threads: int, helpers: Executor) -> None:
+    def __init__(self, node: Multipliers, threads: int, helpers: Executor) -> None:
         m = node.size
         self._node, self._threads, self._helpers = node, threads, helpers
         self.blocks = comb(m, 3)
@@ -35,17 +35,17 @@ class Iterate:
         a.valid[:, :m] = 1 - np.eye(m)
         self.load(node)
 
-    def load(self, node: Node) -> None:
+    def load(self, node: Multipliers) -> None:
         m, a = node.size, self._arrays
-        a.u[..., :m], a.v[..., :m], a.lent[:] = node.u[_places_in_u(m)], node.v.transpose(0, 3, 1, 2), 0
+        a.u[..., :m], a.v[..., :m], a.centring_offset[:] = node.u[_places_in_u(m)], node.v.transpose(0, 3, 1, 2), 0
         np.maximum(a.u, np.where(a.valid, -_NEVER, _NEVER), out=a.u)
 
     def multipliers(self) -> tuple[Array, Array]:
         """U and V, padding included, once U has paid back what V lent it."""
         m, a = self._node.size, self._arrays
-        a.u[:] -= a.lent[_places_in_u(m)[0]]
-        a.v[..., :m] += a.lent[:, None, :, :m] * distinct(m)
-        a.lent[:] = 0
+        a.u[:] -= a.centring_offset[_places_in_u(m)[0]]
+        a.v[..., :m] += a.centring_offset[:, None, :, :m] * distinct(m)
+        a.centring_offset[:] = 0
         return a.u, a.v
 
     def spread_evenly(self) -> None:
@@ -73,7 +73,7 @@ class Iterate:
             other.result()
         self.estimate, self.done = float(minima.min(0).sum()), self.done + count
 
-    def node(self) -> Node:
+    def node(self) -> Multipliers:
         m, a = self._node.size, self._arrays
         u = np.zeros(self._node.u.shape, np.float32)
         u[_places_in_u(m)] = a.u[..., :m]

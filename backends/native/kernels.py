@@ -17,7 +17,7 @@ NEARLY_ZERO = 1e-12  # x is clipped here, as its decay towards zero would pass t
 
 # fmt: off
 def iterate(
-    thread: int, threads: int, count: int, m: int, has_cubic: int, x: Rows, cubic: Rows, u: Rows, v: Rows, lent: Rows,
+    thread: int, threads: int, count: int, m: int, has_cubic: int, x: Rows, cubic: Rows, u: Rows, v: Rows, centring_offset: Rows,
     u_sums: Rows, v_sums: Rows, band_v: Rows, band_sums: Rows, over_k: Rows, valid: Rows,
     pair: Pointer, block: Pointer, minima: Pointer, masses: Pointer, arrived: Pointer, give_way: int,
     level: float, level_step: float, tau: float, sigma: float, relaxation: float, damping: float,
@@ -26,7 +26,7 @@ def iterate(
     # fmt: on
     blocks, met = m * (m - 1) * (m - 2) // 6, 0
     band_v, over_k = band_v + thread * BAND * m * width(x), over_k + thread * m
-    a = Arrays(x, cubic, u, v, lent, u_sums, v_sums, band_v, band_sums, over_k, valid)
+    a = Arrays(x, cubic, u, v, centring_offset, u_sums, v_sums, band_v, band_sums, over_k, valid)
     low, high = thread * m // threads, (thread + 1) * m // threads
     keep, reach = float32(damping - damping * relaxation), float32(damping * relaxation)
     step = float32(2 * relaxation * sigma / (m - 2))  # the marginals are of half the reflected x
@@ -99,8 +99,8 @@ def _sweep(
                     band_sums[rs + j] += half_reflected
                     band_sums[rp + j] += half_reflected
                 # No other plane reads these two rows of U, so they take their step at once.
-                u[i] += step * a.over_k[0] - a.lent[pair[r * m + s] * m + i]
-                u[m + i] += step * over_j - a.lent[pair[r * m + p] * m + i]
+                u[i] += step * a.over_k[0] - a.centring_offset[pair[r * m + s] * m + i]
+                u[m + i] += step * over_j - a.centring_offset[pair[r * m + p] * m + i]
                 mass += over_j
                 minima[thread * blocks + b] = min(minima[thread * blocks + b], least(lowest) + level)
         for rs in range(0, stages * m * w, m * w):
@@ -118,15 +118,15 @@ def _dual_step(
     w, blocks = width(a.x), m * (m - 1) * (m - 2) // 6
     for s in range(first, m - 1):
         for p in range(s + 1, m):
-            lent = a.lent + pair[s * m + p] * m
+            centring_offset = a.centring_offset + pair[s * m + p] * m
             for r in range(first, min(first + BAND, s)):
                 b = block[(r * m + s) * m + p]
                 for j in range(low, high):
-                    marginal = zero(lent)
+                    marginal = zero(centring_offset)
                     for at in range(b * m + j, threads * blocks * m, blocks * m):
                         marginal += a.u_sums[at]
                         a.u_sums[at] = 0
-                    a.u[(b * 3 + 2) * m + j] += step * marginal - lent[j]
+                    a.u[(b * 3 + 2) * m + j] += step * marginal - centring_offset[j]
             if s >= first + BAND:
                 continue
             v, sums = a.v + pair[s * m + p] * m * m, a.v_sums + pair[s * m + p] * m * m
@@ -140,7 +140,7 @@ def _dual_step(
                     sums[k * m + i] = 0
                     mean += marginals[k]
                 mean = step * mean / (m - 2)  # a rounded reciprocal would make the costs drift
-                centring, lent[i] = mean + (mean - lent[i]), mean  # V's own, and what U's earlier steps lacked
+                centring, centring_offset[i] = mean + (mean - centring_offset[i]), mean  # V's own, and what U's earlier steps lacked
                 for k in range(m):
                     if k != i:
                         v[k * m + i] += a.valid[i] * a.valid[k] * (step * marginals[k] - centring)

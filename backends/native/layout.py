@@ -17,7 +17,9 @@ class Arrays(NamedTuple):
     cubic: Any  # like x
     u: Any  # U[r,s|p][i,j], U[r,p|s][i,k] and U[s,p|r][j,k] at [block, 0 to 2, first level, second level]
     v: Any  # V[r,s][i,j,k] at [pair, k, i, j]
-    lent: Any  # [pair, i, j]: the last step's centring, which each U still holds and each V has given up for it
+    centring_offset: (
+        Any  # [pair, i, j]: the last step's centring, which each U still holds and each V has given up for it
+    )
     u_sums: Any  # [thread, block, j, k]: the marginals for U[s,p|r]
     v_sums: Any  # like v: the marginals from blocks that begin before the pair
     band_v: Any  # V[r,p][i,k,j] at [thread, r in band, p, j, k]; p = 0 holds V[r,s][i,j,k]
@@ -33,7 +35,7 @@ def shapes(m: int, threads: int, cubic: bool) -> Arrays:
         cubic=(m * cubic, blocks, m, w),
         u=(blocks, 3, m, w),
         v=(pairs, m, m, w),
-        lent=(pairs, m, w),
+        centring_offset=(pairs, m, w),
         u_sums=(threads, blocks, m, w),
         v_sums=(pairs, m, m, w),
         band_v=(threads, BAND, m, w, w),

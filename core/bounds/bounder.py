@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from ..model.costs import Costs
 from ..model.indexing import Array, Assignment
 from ..runtime.stop import Stop
-from .multipliers import Node
+from .multipliers import Multipliers
 
 
 @dataclass(frozen=True)
 class Job:
     """One node to bound."""
 
-    node: Node
+    node: Multipliers
     costs: Costs  # the same subproblem, for its barred entries
     goal: Callable[[], int]  # the floor that would close the node; it falls when a better solution turns up
     best: Assignment | None  # the best solution, if it lies in this node
@@ -24,13 +24,13 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class BoundUpdate:
     """How far a bounder has got. Its parts are made on demand, and only until the next one is asked for."""
 
     estimate: float  # the floor that `node` is expected to have
-    node: Callable[[], Node]
+    node: Callable[[], Multipliers]
     point: Callable[[], Array | None]  # [block, i, j, k], up to a positive factor
-    remainder: Node | None = None  # multipliers for just the entries that `node` cannot rule out
+    remainder: Multipliers | None = None  # multipliers for just the entries that `node` cannot rule out
 
 
 class Bounder(ABC):
@@ -44,10 +44,10 @@ class Bounder(ABC):
         """Raise UnavailableError if a root of size m is more than the solver takes."""
 
     @abstractmethod
-    def prove(self, job: Job) -> Iterator[Relaxation]:
+    def prove(self, job: Job) -> Iterator[BoundUpdate]:
         """Work towards the job's goal, until branching looks quicker."""
 
-    def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[Relaxation]:
+    def converge(self, job: Job, tolerance: Callable[[float], float]) -> Iterator[BoundUpdate]:
         """Solve the node's LP, until its objective is within `tolerance` of the floor."""
         return self.prove(job)
 

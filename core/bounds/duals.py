@@ -4,10 +4,10 @@ import numpy as np
 
 from ..model.indexing import Array, block_number, blocks, distinct, pair_number, pairs
 from ..model.ir import Model
-from .multipliers import Node
+from .multipliers import Multipliers
 
 
-def multipliers(node: Node, model: Model, live: Array, duals: Array, scale: float) -> Node:
+def multipliers(node: Multipliers, model: Model, live: Array, duals: Array, scale: float) -> Multipliers:
     """Move `node` to the reduced costs that `duals` give the model of its `live` entries, whose unit is `scale`.
 
     (7) and (8) imply every other row, so some U and V have the same effect, up to a constant. Least squares finds them.

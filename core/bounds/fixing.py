@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..model.indexing import Array, blocks, distinct
-from .multipliers import Node
+from .multipliers import Multipliers
 
 
-def survivors(node: Node, goal: int) -> Array:
+def survivors(node: Multipliers, goal: int) -> Array:
     """The mask [block, i, j, k] of entries that an assignment whose reduced costs sum to less than `goal` may use."""
     m, gap = node.size, goal - node.floor
     live = np.zeros((len(blocks(m)), m, m, m), bool)
@@ -18,7 +18,7 @@ def survivors(node: Node, goal: int) -> Array:
     return live
 
 
-def closes_the_rest(node: Node, remainder: Node, goal: int) -> bool:
+def closes_the_rest(node: Multipliers, remainder: Multipliers, goal: int) -> bool:
     """Whether `remainder` lifts to `goal` every assignment that `node` leaves below it."""
     live = survivors(node, goal)
     if not live.any((1, 2, 3)).all():

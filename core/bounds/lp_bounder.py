@@ -12,14 +12,14 @@ from ..model.independent_rows import without_dependent_rows
 from ..model.indexing import Array, blocks, distinct
 from ..plugins.backend import Backend, Settings
 from ..runtime.stop import Stop
-from .bounder import Bounder, Job, Relaxation
+from .bounder import Bounder, BoundUpdate, Job
 from .duals import multipliers
 from .multipliers import SPAN_BITS
 
 _BYTES_PER_NONZERO = 250  # our copies and a first-order solver's; a barrier's factors can take far more
 
 
-class Adapter(Bounder):
+class LpBounder(Bounder):
     def __init__(self, backend: Backend, formulation: str, settings: Settings, stop: Stop) -> None:
         self.formulation = formulation
         self._backend, self._settings, self._process = backend, settings, SolverProcess(backend)
@@ -33,7 +33,7 @@ class Adapter(Bounder):
         advice = "use the backend native or highs, or `solve` with presolve"
         refuse_over_cap(self._backend, self.cap, *shape(self.formulation, max(m, 1)), advice)
 
-    def prove(self, job: Job) -> Iterator[Relaxation]:
+    def prove(self, job: Job) -> Iterator[BoundUpdate]:
         live = distinct(job.node.size) & ~job.costs.barred_entries()
         whole = bool(live.sum() == len(live) * distinct(job.node.size).sum())
         # A solver's "infeasible" proves nothing. With the barred entries back at their high cost, its duals do.
@@ -42,7 +42,7 @@ class Adapter(Bounder):
             raise SolverError(f"{self._backend.title} found no optimum of a model that certainly has one")
         yield relaxation
 
-    def solve(self, job: Job, live: Array, whole: bool, trim: bool = False) -> Relaxation | None:
+    def solve(self, job: Job, live: Array, whole: bool, trim: bool = False) -> BoundUpdate | None:
         """Solve the LP of the `live` entries. None if the solver says that it has no optimum."""
         node, m = job.node, job.node.size
         if not live.any((1, 2, 3)).all():
@@ -65,7 +65,7 @@ class Adapter(Bounder):
             x[live] = outcome.values[-live.sum() :]
         if outcome.duals is not None:
             node = multipliers(node, model, live, outcome.duals, scale)
-        return Relaxation(node.floor, lambda: node, lambda: x)
+        return BoundUpdate(node.floor, lambda: node, lambda: x)
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
         return _BYTES_PER_NONZERO * nonzeros(self.formulation, max(m, 1))

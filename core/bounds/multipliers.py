@@ -26,7 +26,7 @@ _block_minima = Kernel("diaby.core.bounds.kernels", "block_minima")
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class Multipliers:
     """An assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`."""
 
     base: int

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..plugins.backend import Backend
 
 
-class Parcel(NamedTuple):
+class PickledBackend(NamedTuple):
     module: str
     file: str | None  # pytest, for one, loads modules under names that cannot be imported
     pickled: bytes

@@ -18,12 +18,12 @@ from ..plugins.backend import Backend, Outcome, Settings
 from ..plugins.validation import check_model, check_settings, checked_outcome, violation
 from ..runtime.stop import Stop
 from .child_process import ChildProcess
-from .pickled_backend import Parcel
+from .pickled_backend import PickledBackend
 
 __all__ = ["SolverProcess", "check_settings"]
 
 _GRACE = 0.3  # seconds past the deadline, for a solver that stopped by itself to hand over what it has
-_GLANCE = 0.02  # seconds between looks at the stop signal and the log
+_POLL_SECONDS = 0.02  # seconds between looks at the stop signal and the log
 
 
 class SolverProcess:
@@ -80,12 +80,12 @@ class SolverProcess:
     def _call(self, method: str, arguments: tuple[object, ...], stop: Stop, deadline: float, verbose: bool) -> Any:
         if stop or time.monotonic() >= deadline:
             raise _Stopped
-        request = Parcel.of(self.backend), method, arguments
+        request = PickledBackend.of(self.backend), method, arguments
         with self._lock:
             child = self._child = self._child or ChildProcess()
             reply = child.ask(request)
         try:
-            while not reply.ready.wait(_GLANCE):
+            while not reply.ready.wait(_POLL_SECONDS):
                 child.relay_log(verbose)
                 if time.monotonic() > deadline + _GRACE or (stop and time.monotonic() < deadline):
                     raise _Stopped

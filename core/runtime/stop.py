@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias, TypeVar
 Limit: TypeAlias = Literal["time", "gap", "memory", "interrupt"]
 T = TypeVar("T")
 
-GLANCE = 0.05
+POLL_SECONDS = 0.05
 """Seconds between looks at the signal."""
 
 GRACE = 0.4
@@ -45,6 +45,6 @@ def unless_stopped(work: Callable[[], T], stop: Stop, meanwhile: Callable[[], No
     pool = ThreadPoolExecutor(1, "diaby-work")
     future = pool.submit(work)
     pool.shutdown(wait=False)
-    while not stop and not wait([future], GLANCE).done:
+    while not stop and not wait([future], POLL_SECONDS).done:
         meanwhile()
     return future.result() if wait([future], GRACE).done else None

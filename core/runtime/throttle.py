@@ -5,7 +5,7 @@ import time
 from .stop import Stop
 
 
-class Pacing:
+class Throttle:
     """Wrap each check in `with`. They then take about a twentieth of the time, with one more just before a deadline."""
 
     def __init__(self, stop: Stop) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bounds.multipliers import Node
+from ..bounds.multipliers import Multipliers
 from ..model.costs import Costs
 from ..model.indexing import Array
 from .symmetry import Relabelling, Side, twins
@@ -23,7 +23,7 @@ class Branch(NamedTuple):
         return [(self.which, other) if self.side == "stage" else (other, self.which) for other in rest]
 
 
-def choose(node: Node, costs: Costs, goal: int) -> Branch:
+def choose(node: Multipliers, costs: Costs, goal: int) -> Branch:
     """The branch whose children look cheapest to close."""
     effort = np.maximum(1 - node.rise / max(goal - node.floor, 1), 0)  # the share of the gap that a child has left
     candidates = [

@@ -6,10 +6,10 @@ from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 
-from ..bounds.multipliers import Node
+from ..bounds.multipliers import Multipliers
 from ..model.indexing import Assignment
 from .branching import Branch
-from .node import Path, Subproblem
+from .node import Node, Path
 
 VERSION = 1
 
@@ -20,11 +20,11 @@ class Record(NamedTuple):
     path: Path
     enumerated: bool
     exponent: int | None  # given where the node starts afresh from its costs
-    node: Node | None  # given unless the multipliers that it starts with will do
+    node: Multipliers | None  # given unless the multipliers that it starts with will do
     branch: Branch | None
 
     @classmethod
-    def of(cls, sub: Subproblem, branch: Branch | None = None) -> Self:
+    def of(cls, sub: Node, branch: Branch | None = None) -> Self:
         if sub.is_enumerated:
             return cls(sub.path, True, None, None, None)
         if sub.node is None:

@@ -18,7 +18,7 @@ class Incumbent:
         self._costs, self._constant, self._gap, self._lock = costs, constant, Fraction(gap), Lock()
         self.assignment: Assignment | None = None
         self.value = costs.ceiling
-        self.proof = self.enough = costs.ceiling  # the bounds that prove it optimal, and that end the search
+        self.proof = self.cutoff = costs.ceiling  # the bounds that prove it optimal, and that end the search
 
     def offer(self, assignment: Assignment | None) -> bool:
         """Keep `assignment` if it is better."""
@@ -31,7 +31,7 @@ class Incumbent:
             tolerance = 0 if self._costs.unit.denominator == 1 else TOLERANCE
             self.assignment, self.value = assignment, value
             self.proof = value - floor(tolerance * min(abs(value), value - self._constant))
-            self.enough = min(self.proof, value - floor(self._gap * abs(value)))
+            self.cutoff = min(self.proof, value - floor(self._gap * abs(value)))
         return True
 
     def frozen(self) -> "Incumbent":

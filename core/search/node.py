@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..bounds.multipliers import Node
+from ..bounds.multipliers import Multipliers
 from ..model.costs import Costs
 from ..model.indexing import SMALLEST_MODEL, Array, Assignment
 
@@ -18,14 +18,14 @@ LARGEST_ENUMERATED = 6
 
 
 @dataclass(eq=False)
-class Subproblem:
+class Node:
     """Children share their parent's costs and multipliers, and fold them only when their turn comes."""
 
     path: Path
     bound: int
     parent_costs: Costs
-    parent_node: Node | None = None
-    node: Node | None = None  # its own best multipliers so far
+    parent_node: Multipliers | None = None
+    node: Multipliers | None = None  # its own best multipliers so far
     fresh: bool = False  # whether those start anew from its costs, rather than from its parent's
 
     @property

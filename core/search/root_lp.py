@@ -6,21 +6,21 @@ from math import inf, isfinite
 
 import numpy as np
 
-from ..bounds.bounder import Bounder, Job, Relaxation
-from ..bounds.multipliers import SPAN_BITS, Node
+from ..bounds.bounder import Bounder, BoundUpdate, Job
+from ..bounds.multipliers import SPAN_BITS, Multipliers
 from ..model.costs import Costs
 from ..model.indexing import SMALLEST_MODEL, Array, Assignment
 from ..model.point import condition
 from ..runtime.stop import Stop, unless_stopped
-from ..runtime.throttle import Pacing
+from ..runtime.throttle import Throttle
 from .local_search import LocalSearch
-from .node import Subproblem
+from .node import Node
 
 _SUPPORTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-7)  # what counts as positive in x; a sparse reading is tried first
 _FIRST_READING = 8  # rounds of a first-order method before x is worth reading
 
 
-class LinearProgram:
+class RootLpSolver:
     """Figures are in the units of the costs. They may be read at any time, and get better as `solve` runs."""
 
     def __init__(self, costs: Costs, tolerance: float) -> None:
@@ -37,7 +37,7 @@ class LinearProgram:
 
     def solve(self, bounder: Bounder, threads: int, stop: Stop, report: Callable[[], None]) -> None:
         if self.costs.size < SMALLEST_MODEL:
-            self.bound = Fraction((cheapest := Subproblem((), 0, self.costs).cheapest())[0])
+            self.bound = Fraction((cheapest := Node((), 0, self.costs).cheapest())[0])
             self._end_at_vertex(cheapest[1])
             return
         unless_stopped(lambda: self._converge(bounder, threads, stop), stop, report)
@@ -46,9 +46,9 @@ class LinearProgram:
         costs = self.costs
         # A quick solution sets the scale of the numbers, and plays no other part.
         some = min(map(costs.value, LocalSearch(self._reduced, 0).solutions(effort=0.02)))
-        start = self._start = Node.start(self._reduced, min(some, costs.ceiling))
+        start = self._start = Multipliers.start(self._reduced, min(some, costs.ceiling))
         job = Job(start, costs, lambda: start.floor_for(costs.ceiling), None, threads, stop)
-        last, pacing, next_reading, read, enough = None, Pacing(stop), _FIRST_READING, None, inf
+        last, pacing, next_reading, read, enough = None, Throttle(stop), _FIRST_READING, None, inf
         for count, last in enumerate(bounder.converge(job, self._allowance)):
             # A first-order method's x nears a vertex long after its bound has. Reading the vertex cuts that short.
             if count >= next_reading and (x := last.point()) is not None and (found := condition(x)):
@@ -70,7 +70,7 @@ class LinearProgram:
         span = 2.0**SPAN_BITS
         return self._tolerance * float(np.clip(abs(objective - self._start.scaled(0)), span / 200, span))
 
-    def _check(self, relaxation: Relaxation) -> Array | None:
+    def _check(self, relaxation: BoundUpdate) -> Array | None:
         self.bound = max(self.bound, self._start.in_units(relaxation.node().floor))
         x = relaxation.point()
         if x is None or not isfinite(objective := self._start.objective(x)):

@@ -7,18 +7,18 @@ from copy import copy
 from math import inf
 
 from ..bounds.bounder import Bounder
-from ..runtime.stop import GLANCE, GRACE
+from ..runtime.stop import GRACE, POLL_SECONDS
 from .certificate import CertificateWriter, Record
-from .node import Subproblem
-from .worker import Explorer, Findings
+from .node import Node
+from .worker import SubtreeResult, SubtreeWorker
 
 _LOCAL_SEARCH_SHARE = 0.2  # of a time limit
 
 
-class Crew:
+class ThreadExecutor:
     """Where subtrees are explored: here, threads of this process."""
 
-    def __init__(self, explorer: Explorer, workers: int, threads: int) -> None:
+    def __init__(self, explorer: SubtreeWorker, workers: int, threads: int) -> None:
         self._explorer, self._workers, self._threads = explorer, workers, threads
         self._pool = ThreadPoolExecutor(workers, "diaby-search")
 
@@ -26,21 +26,21 @@ class Crew:
         """How many subtrees may be under way."""
         return self._workers
 
-    def submit(self, sub: Subproblem, unfinished: int) -> Future[Findings]:
+    def submit(self, sub: Node, unfinished: int) -> Future[SubtreeResult]:
         """With few subproblems unfinished, each gets more threads, and returns at once to give others work."""
         threads = max(1, self._threads // min(unfinished, self._workers))
-        return self._pool.submit(self._explorer.explore, sub, GLANCE * (unfinished > self._workers), threads)
+        return self._pool.submit(self._explorer.explore, sub, POLL_SECONDS * (unfinished > self._workers), threads)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
 class Search:
-    def __init__(self, root: Subproblem, explorer: Explorer, certificate: CertificateWriter | None) -> None:
+    def __init__(self, root: Node, explorer: SubtreeWorker, certificate: CertificateWriter | None) -> None:
         self.nodes, self.received = 0, Bounder.received
         self._explorer, self._certificate = explorer, certificate
         self._waiting = [root]  # a stack, so memory is bounded by the depth
-        self._running: dict[Future[Findings], Subproblem] = {}
+        self._running: dict[Future[SubtreeResult], Node] = {}
         self._settled = inf
 
     @property
@@ -48,7 +48,7 @@ class Search:
         unfinished = (sub.bound for sub in (*self._waiting, *self._running.values()))
         return int(min(self._explorer.incumbent.value, self._settled, *unfinished))
 
-    def run(self, crew: Crew, report: Callable[[], None]) -> None:
+    def run(self, crew: ThreadExecutor, report: Callable[[], None]) -> None:
         """Search until everything is closed or the stop signal comes."""
         stop = self._explorer.stop
         self._find_first_solution(report)
@@ -60,13 +60,13 @@ class Search:
                 else:
                     unfinished = sum(not self._explorer.is_closed(each) for each in self._waiting)
                     self._running[crew.submit(sub, 1 + unfinished + len(self._running))] = sub
-            self._collect(GLANCE)
+            self._collect(POLL_SECONDS)
             report()
         patience = time.monotonic() + GRACE
         while self._running and time.monotonic() < patience:
-            self._collect(GLANCE)
+            self._collect(POLL_SECONDS)
         for sub in (*self._waiting, *map(_as_it_stands, self._running.values())):
-            self._absorb(Findings([], sub.bound, records=[Record.of(sub)]))
+            self._absorb(SubtreeResult([], sub.bound, records=[Record.of(sub)]))
         self._waiting, self._running = [], {}
         report()
 
@@ -88,7 +88,7 @@ class Search:
                 self._waiting.append(_as_it_stands(sub))
                 self._explorer.stop.ask("memory")
 
-    def _absorb(self, findings: Findings) -> None:
+    def _absorb(self, findings: SubtreeResult) -> None:
         self._explorer.incumbent.offer(findings.best)
         self._waiting += findings.open
         self._settled = min(self._settled, findings.bound)
@@ -99,7 +99,7 @@ class Search:
                 self._certificate.add(record)
 
 
-def _as_it_stands(sub: Subproblem) -> Subproblem:
+def _as_it_stands(sub: Node) -> Node:
     """A copy that its worker cannot change, with no more of a bound than its multipliers prove."""
     sub = copy(sub)
     if sub.node is not None:

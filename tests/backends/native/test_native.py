@@ -13,7 +13,7 @@ from oracles import case
 
 import diaby
 from diaby.backends.native.iterate import Iterate
-from diaby.core.bounds.multipliers import Node
+from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.model.formulation import build
 from diaby.core.model.indexing import distinct
 
@@ -24,7 +24,7 @@ def flat(node):
 
 def random_node(m):
     rng = np.random.default_rng(m)
-    node = Node.start(diaby.generate("qap", m).costs().reduced(), 10**6)
+    node = Multipliers.start(diaby.generate("qap", m).costs().reduced(), 10**6)
     node = replace(node, cubic=rng.integers(0, 10**5, (m * (m - 1) * (m - 2) // 6, m, m, m)))
     return node.with_multipliers(*rng.normal(size=(2, *node.u.shape)) * 1e5)
 

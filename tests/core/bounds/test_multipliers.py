@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from oracles import HARD, ORDINARY, case
 
 from diaby.core.bounds.fixing import survivors
-from diaby.core.bounds.multipliers import Node
+from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.model.costs import Costs
 from diaby.core.model.indexing import blocks
 from diaby.core.model.point import condition, marginals, vertex
-from diaby.core.search.node import Subproblem
+from diaby.core.search.node import Node
 from diaby.core.search.symmetry import twins
 
 EVERY = list(permutations(range(5)))
@@ -29,7 +29,7 @@ def shaken(node, seed, power=25):
 def test_any_multipliers_give_a_valid_bound(kind, seed, power):
     costs = case("cap", 5, kind, seed)[0].costs()
     best = min(map(costs.value, EVERY))
-    start = Node.start(costs.reduced(), best)
+    start = Multipliers.start(costs.reduced(), best)
     node = shaken(start, seed, power)
     for assignment in EVERY[seed % 20 :: 20]:
         assert paid(node, assignment) == paid(start, assignment)
@@ -40,8 +40,8 @@ def test_any_multipliers_give_a_valid_bound(kind, seed, power):
 @given(st.integers(0, 4), st.integers(0, 4), st.integers(0, 999))
 def test_a_child_prices_its_assignments_as_its_parent_does(stage, level, seed):
     costs = case("cap", 5, "negative", seed)[0].costs()
-    node = shaken(Node.start(costs.reduced(), costs.ceiling), seed)
-    child, sub = node.given(stage, level), Subproblem(((stage, level),), 0, costs)
+    node = shaken(Multipliers.start(costs.reduced(), costs.ceiling), seed)
+    child, sub = node.given(stage, level), Node(((stage, level),), 0, costs)
     assert child.floor >= node.floor + node.rise[stage, level]
     for assignment in permutations(range(4)):
         assert sub.part(sub.whole(assignment)) == assignment
@@ -52,7 +52,7 @@ def test_a_child_prices_its_assignments_as_its_parent_does(stage, level, seed):
 @given(st.lists(st.sampled_from(EVERY), min_size=1, max_size=4), st.integers(0, 999))
 def test_a_mixture_costs_the_mean_of_its_assignments(assignments, seed):
     costs = case("cap", 5, "negative", seed)[0].costs()
-    node, x = shaken(Node.start(costs.reduced(), costs.ceiling), seed), np.zeros((10, 5, 5, 5), np.float32)
+    node, x = shaken(Multipliers.start(costs.reduced(), costs.ceiling), seed), np.zeros((10, 5, 5, 5), np.float32)
     for assignment in assignments:
         x[*vertex(assignment).T] += 1
     assert node.objective(x) == pytest.approx(np.mean([paid(node, each) for each in assignments]), rel=1e-9)
@@ -60,7 +60,7 @@ def test_a_mixture_costs_the_mean_of_its_assignments(assignments, seed):
 
 def test_fixing_keeps_every_entry_of_a_better_solution():
     costs = case("qap", 5, "barred", 0)[0].costs()
-    node = Node.start(costs.reduced(), costs.ceiling)
+    node = Multipliers.start(costs.reduced(), costs.ceiling)
     totals = {assignment: paid(node, assignment) for assignment in EVERY}
     goal = sorted(totals.values())[2]
     live = survivors(node, goal)
