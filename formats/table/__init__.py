@@ -18,6 +18,14 @@ from diaby.core.plugins.instance import Instance
 from .. import _zip
 
 
+def split_cells(text: str) -> list[list[str]]:
+    """The cells of each row of a text, parted as a table's are. Blank rows and comments are left out."""
+    from .cells import split
+
+    rows, _ = split(text)
+    return [row.texts for row in rows if row.filled and not row.is_comment]
+
+
 class Tables(Format):
     name = "table"
     title = "a table"

@@ -73,11 +73,17 @@ def check_cells(count: int) -> None:
 
 def split(text: str) -> tuple[list[Row], str]:
     """The rows of a text, and the delimiter that parts their cells."""
+    stated = re.match(r'"?sep=(.)"?\n', text)
+    if stated:
+        text = text[stated.end() - 1 :]
     check_cells(max(map(text.count, ("\n", *_DELIMITERS[:-1]))))
-    lines = ["" if _RULE.fullmatch(line) else line for line in _undressed(text).split("\n")]
+    lines = ["" if _RULE.fullmatch(line) else line for line in (text if stated else _undressed(text)).split("\n")]
     comments = {at: line[match.end() :] for at, line in enumerate(lines, 1) if (match := _COMMENT.match(line))}
     lines = ["" if at in comments else line for at, line in enumerate(lines, 1)]
-    delimiter = _delimiter([line[:2000] for line in lines if re.search("[0-9]", line)][:200])
+    sample = [line[:2000] for line in lines if re.search("[0-9]", line)][:200]
+    delimiter = stated[1] if stated else _delimiter(sample)
+    if not stated and not any("n" in map(_kind, _cells(line, delimiter)) for line in sample):
+        delimiter = max(_DELIMITERS[:-1], key=text.count)
     rows = list(_spaced(lines) if delimiter == " " else _delimited(lines, delimiter))
     if delimiter == "\t" and _is_padded(rows):
         rows = [Row(row.line, row.filled, row.raw) for row in rows]
