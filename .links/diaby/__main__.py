@@ -1,3 +1,1 @@
-from .commands import main
-
-main()
+../../app/__main__.py
