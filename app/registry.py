@@ -1,10 +1,12 @@
-"""The installed plugins. Ours are found exactly as a stranger's are."""
+"""The installed plugins: backends, problems and formats. Built-in ones are found exactly as anyone else's are."""
 
+import logging
 import time
 import warnings
 from dataclasses import asdict
+from difflib import get_close_matches
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import pluggy
@@ -16,89 +18,158 @@ from diaby.core.plugins.format import Format
 from diaby.core.plugins.instance import Instance
 from diaby.core.runtime.stop import Stop
 
-_SECONDS_FOR_A_LICENCE = 15
+logger = logging.getLogger("diaby")
 
-
-@cache
-def _manager() -> pluggy.PluginManager:
-    manager = pluggy.PluginManager("diaby")
-    manager.add_hookspecs(hooks)
-    # Ours come first, so that a stranger's plugin cannot take over one of their names.
-    for entry in sorted(entry_points(group="diaby"), key=lambda entry: not entry.module.startswith("diaby.")):
-        try:
-            manager.register(entry.load(), f"{entry.name} ({entry.value})")
-        except (Exception, SystemExit) as error:
-            _warn(entry.name, error)
-    return manager
-
-
-def _warn(plugin: str, error: BaseException) -> None:
-    warnings.warn(f"the plugin {plugin} is broken and was left out: {type(error).__name__}: {error}", stacklevel=2)
-
-
-@cache
-def _collect(hook: str, key: str) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for implementation in getattr(_manager().hook, hook).get_hookimpls():
-        try:
-            offered: Any = implementation.function()
-            for item in offered:
-                if found.setdefault(getattr(item, key), item) is not item:
-                    raise ValueError(f"the name {getattr(item, key)} is taken")
-        except (Exception, SystemExit) as error:
-            _warn(implementation.plugin_name, error)
-    return found
+_HOOKS = ("diaby_backends", "diaby_problems", "diaby_formats")
+_SECONDS_FOR_A_LICENCE = 15  # a licence server that has not answered by then is taken to be down
 
 
 def backends() -> dict[str, Backend]:
-    return _collect("diaby_backends", "name")
+    """The installed backends by name, whether or not they can run."""
+    return _collect("diaby_backends", Backend, "name")
 
 
 def problems() -> dict[str, type[Instance]]:
-    return _collect("diaby_problems", "problem")
+    """The installed problems by name."""
+    return _collect("diaby_problems", type, "problem")
 
 
 def formats() -> dict[str, Format]:
-    return _collect("diaby_formats", "name")
+    """The installed file formats by name."""
+    return _collect("diaby_formats", Format, "name")
 
 
 def problem(name: str) -> type[Instance]:
+    """The problem of that name."""
     if name not in problems():
         raise InputError(f"there is no problem {name!r}; choose from {', '.join(problems())}")
     return problems()[name]
 
 
+def backend(choice: str | Backend) -> Backend:
+    """The backend that a user chose, by its name, by an alias or as an object, once it is known to be able to run."""
+    candidates = _backends_called(choice) if isinstance(choice, str) else [_checked_backend(choice)]
+    for candidate in candidates:
+        if availability(candidate).state == "ready":
+            return candidate
+    name = choice if isinstance(choice, str) else choice.name
+    found = availability(candidates[0])
+    raise UnavailableError(f"the backend {name} cannot run ({found.state}): {found.remedy}")
+
+
 def availability(backend: Backend) -> Availability:
+    """What a backend says of itself. One that fails to say is broken."""
     try:
         return backend.availability()
     except Exception as error:
         return Availability("broken", remedy=f"{type(error).__name__}: {error}")
 
 
-def backend(name: str) -> Backend:
-    """The backend of that name or alias, if it can run."""
-    named = [each for each in backends().values() if name == each.name or name in each.aliases]
-    if not named:
-        raise InputError(f"there is no backend {name!r}; choose from {', '.join(backends())}")
-    for each in named:
-        if availability(each).state == "ready":
-            return each
-    found = availability(named[0])
-    raise UnavailableError(f"the backend {name} cannot run ({found.state}): {found.remedy}")
-
-
 def probe(backend: Backend) -> dict[str, Any]:
     """A backend's state and size cap. Finding out about a licence starts the solver, in a child process."""
     from diaby.core.isolation.solver_process import SolverProcess
 
-    found, cap = availability(backend), None
+    found = availability(backend)
+    cap = None
     if found.state == "ready":
         try:
             with SolverProcess(backend) as process:
                 cap = process.size_cap(Stop(time.monotonic() + _SECONDS_FOR_A_LICENCE))
+        except UnavailableError as error:
+            found = Availability("no licence", found.version, str(error))
         except DiabyError as error:
-            found = Availability(
-                "no licence" if isinstance(error, UnavailableError) else "broken", found.version, str(error)
-            )
-    facts = {"name": backend.name, "available": found.state == "ready", **asdict(found)}
-    return facts | {"size_cap": cap, "methods": backend.methods}
+            found = Availability("broken", found.version, str(error))
+    return {
+        "name": backend.name,
+        "available": found.state == "ready",
+        **asdict(found),
+        "size_cap": cap,
+        "methods": backend.methods,
+    }
+
+
+def _backends_called(name: str) -> list[Backend]:
+    """The installed backends that have this name or alias. There is at least one."""
+    named = [each for each in backends().values() if name == each.name or name in each.aliases]
+    if not named:
+        raise InputError(f"there is no backend {name!r}; choose from {', '.join(backends())}")
+    return named
+
+
+def _checked_backend(given: object) -> Backend:
+    """A user's own backend object, which has been through no entry point."""
+    if isinstance(given, type) and issubclass(given, Backend):
+        raise InputError(f"the backend must be an object, not a class: write {given.__name__}()")
+    if not isinstance(given, Backend):
+        raise InputError(f"a backend is a name or a diaby.plugin.Backend, not a {type(given).__name__}")
+    for attribute in ("name", "title"):
+        if not isinstance(getattr(given, attribute, None), str):
+            raise InputError(f"the backend class {type(given).__name__} must set `{attribute}` to a string")
+    return given
+
+
+@cache
+def _manager() -> pluggy.PluginManager:
+    """Load every entry point. A broken one costs a warning, and the others still work."""
+    manager = pluggy.PluginManager("diaby")
+    manager.add_hookspecs(hooks)
+    # Built-in plugins come first, so that no other can take over one of their names.
+    for entry in sorted(entry_points(group="diaby"), key=_is_third_party):
+        try:
+            plugin = entry.load()
+            manager.register(plugin, f"{entry.name} ({entry.value})")
+        except (Exception, SystemExit) as error:
+            _warn_of_broken(entry.name, error)
+            continue
+        logger.debug("loaded the plugin %s from %s", entry.name, entry.value)
+        _warn_of_unused_hooks(entry.name, plugin, manager.get_hookcallers(plugin) or [])
+    return manager
+
+
+def _is_third_party(entry: EntryPoint) -> bool:
+    return not entry.module.startswith("diaby.")
+
+
+def _warn_of_unused_hooks(name: str, plugin: object, implemented: list[pluggy.HookCaller]) -> None:
+    """Report each function that was meant as a hook and will never be called.
+
+    pluggy's `check_pending` would stop at the first misspelt hook, and would miss one that lacks its decorator.
+    """
+    marked = {hook.name for hook in implemented}
+    for hook in implemented:
+        is_optional = all(each.optionalhook for each in hook.get_hookimpls() if each.plugin is plugin)
+        if not hook.has_spec() and not is_optional:
+            (nearest,) = get_close_matches(hook.name, _HOOKS, n=1, cutoff=0)
+            _warn(f"the plugin {name} has the unknown hook {hook.name}, which is ignored; did you mean {nearest}?")
+    unmarked = [hook_name for hook_name in _HOOKS if hasattr(plugin, hook_name) and hook_name not in marked]
+    for hook_name in unmarked:
+        _warn(f"the plugin {name} defines {hook_name} without @diaby.plugin.hookimpl, so it is ignored")
+    if not marked and not unmarked:
+        _warn(f"the plugin {name} has none of the hooks {', '.join(_HOOKS)}")
+
+
+@cache
+def _collect(hook: str, kind: type, name_attribute: str) -> dict[str, Any]:
+    """All that the plugins offer through one hook, by name."""
+    found: dict[str, Any] = {}
+    for implementation in getattr(_manager().hook, hook).get_hookimpls():
+        try:
+            offered: Any = implementation.function()
+            for item in offered:
+                if not isinstance(item, kind):
+                    expected = "Instance classes" if kind is type else f"{kind.__name__} objects"
+                    raise TypeError(f"{hook} must give {expected}, not {item!r}")
+                name = getattr(item, name_attribute)
+                if found.setdefault(name, item) is not item:
+                    raise ValueError(f"the name {name} is taken")
+        except (Exception, SystemExit) as error:
+            _warn_of_broken(implementation.plugin_name, error)
+    return found
+
+
+def _warn_of_broken(plugin: str, error: BaseException) -> None:
+    _warn(f"the plugin {plugin} is broken and was left out: {type(error).__name__}: {error}")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
