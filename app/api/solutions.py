@@ -90,6 +90,14 @@ def verify_solution(instance: Instance, path: FilePath) -> Verdict:
     return Verdict(is_right, cost, solution, stated, tuple(notes))
 
 
+def read_solution(instance: Instance, path: FilePath) -> Solution:
+    """The solution in a file, counted from 0. Raises InputError if it is none, is barred or breaks a rule."""
+    verdict = verify_solution(instance, path)
+    if verdict.solution is None or verdict.objective is None:
+        raise InputError(printable(f"{path}: {verdict.notes[-1]}"))
+    return verdict.solution
+
+
 def _is_tour(instance: Instance) -> bool:
     return hasattr(instance, "legs")
 
