@@ -32,6 +32,7 @@ READING_OPTIONS = (
     ),
     ReadingOption("columns", "The columns to use in a list of edges or points, by name or from 1.", metavar="A,B,..."),
     ReadingOption("header", "Whether a matrix's first row of numbers names its columns.", choices=("yes", "no")),
+    ReadingOption("index", "Whether a matrix's first column of numbers names its rows.", choices=("yes", "no")),
     ReadingOption("decimal", "A table's decimal mark.", choices=("point", "comma")),
     ReadingOption("sheet", "The sheet of a workbook, by name or from 1.", metavar="NAME"),
     ReadingOption("matrix", "Which of several matrices, by name or from 1. For a QAP: FLOW,DISTANCE.", metavar="NAME"),
@@ -51,7 +52,7 @@ def read(path: FilePath, path2: FilePath | None = None, *, problem: str | None =
             `missing` is the value that marks a missing arc, or "none".
             `layout` is "matrix", "triangle", "edges", "arcs", "xy", "latlon" or "lonlat".
             `columns` lists the columns to use in a list of edges or points, by name or from 1.
-            `header` says whether a matrix's first row of numbers names its columns.
+            `header` and `index` say whether a matrix's first row, and first column, of numbers are names.
             `decimal` is "point" or "comma".
             `sheet` picks a workbook's sheet, and `matrix` one of several matrices, by name or from 1.
             `encoding` is the text encoding. A format plugin may declare more.
