@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import DiabyError, SolverError
 from ..model.ir import Model
 from ..plugins.backend import Backend, Outcome, Settings
+from ..plugins.size_cap import SizeCap
 from ..plugins.validation import check_model, check_settings, checked_outcome, violation
 from ..runtime.stop import Stop
 from .child_process import ChildProcess
@@ -47,15 +48,20 @@ class SolverProcess:
                 self._child.kill()
             self._child = None
 
-    def size_cap(self, stop: Stop | None = None) -> int | None:
-        """The most rows, and the most columns, that the licence takes. None for no cap, or if `stop` came first."""
+    def cap(self, stop: Stop | None = None) -> SizeCap:
+        """The largest model that the licence takes. There is no cap if `stop` comes before the solver's answer."""
         if type(self.backend).size_cap is Backend.size_cap:
-            return None
+            return SizeCap()
         stop = Stop() if stop is None else stop
         try:
-            return self._call("size_cap", (), stop, stop.deadline, verbose=False)
+            cap = self._call("size_cap", (), stop, stop.deadline, verbose=False)
         except _Stopped:
-            return None
+            return SizeCap()
+        return cap if isinstance(cap, SizeCap) else SizeCap(cap)
+
+    def size_cap(self, stop: Stop | None = None) -> int | None:
+        """The cap on a linear program, as one number."""
+        return self.cap(stop).linear
 
     def solve(self, model: Model, settings: Settings, stop: Stop | None = None) -> Outcome:
         """Solve until `stop` or the time limit. An `optimal` outcome always has values, which meet the constraints."""
