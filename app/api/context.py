@@ -1,5 +1,6 @@
 """What `solve` and `bound` share: checked arguments, the clock, Ctrl-C, the bounder and the memory check."""
 
+import operator
 import os
 import signal
 import threading
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from math import inf
+from numbers import Real
 from typing import Any
 
 from diaby.core.bounds.bounder import Bounder
@@ -39,6 +41,32 @@ class SolverConfig:
         check_choice("formulation", self.formulation, (*FORMULATIONS, "reference"))
         check_choice("presolve", self.presolve, ("auto", "on", "off"))
         check_settings(self.backend, self.settings)
+
+    @classmethod
+    def of(
+        cls,
+        backend: str | Backend,
+        *,
+        formulation: str = "compact",
+        presolve: str = "auto",
+        method: str | None = None,
+        crossover: bool | None = None,
+        options: Mapping[str, object] | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        verbose: bool = False,
+    ) -> "SolverConfig":
+        """A checked configuration, from the arguments of `solve` as a user gives them."""
+        settings = Settings(
+            method=method,
+            crossover=crossover,
+            threads=None if threads is None else whole_number("threads", threads),
+            seed=whole_number("the seed", seed),
+            verbose=bool(verbose),
+            # A backend gets its own options as text, whether they came from Python or from the command line.
+            options={key: str(value) for key, value in (options or {}).items()},
+        )
+        return cls(registry.backend(backend), formulation, presolve, settings)
 
     @property
     def threads(self) -> int:
@@ -125,8 +153,8 @@ class SolveContext:
         fields = {"instance": instance, "limit": self.stop.reason, "seconds": self.seconds}
         return fields | {"backend": plan.report((0, 0))} | dict.fromkeys(("objective", "bound", "solution"))
 
-    def note(self, objective: float | None, bound: float | None, nodes: int) -> None:
-        now = Progress(self.seconds, objective, bound, nodes)
+    def note(self, objective: float | None, bound: float | None, nodes: int, closed: float | None = None) -> None:
+        now = Progress._at((self.seconds, objective, bound, nodes), closed)
         if not self.history or self.history[-1][1:3] != now[1:3]:
             if len(self.history) >= _LONGEST_HISTORY:
                 del self.history[1::2]
@@ -138,6 +166,27 @@ class SolveContext:
 def as_text(options: Mapping[str, object] | None) -> dict[str, str]:
     """A backend gets its own options as text, whether they came from Python or from the command line."""
     return {key: str(value) for key, value in (options or {}).items()}
+
+
+def whole_number(name: str, value: Any) -> int:
+    """Python's own int, for any kind of integer."""
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {value!r}") from None
+
+
+def checked_time_limit(seconds: Any) -> float | None:
+    """A time limit as a float, or None for no limit."""
+    return _not_negative("the time limit", seconds)
+
+
+def _not_negative(name: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a number from 0 up, not {value}")
+    return float(value)
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
