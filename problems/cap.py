@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from diaby.core.model.indexing import Array
 
-from . import _random
-from ._checks import check_room, checked, floats
-from ._placement import Polynomial
+from .shared import generating
+from .shared.arrays import check_room, checked, floats
+from .shared.polynomial import Polynomial
 
 
 class CAP(Polynomial):
@@ -18,7 +18,7 @@ class CAP(Polynomial):
 
     problem = "cap"
     title = "cubic assignment problem"
-    generator_options = (_random.INTERVAL, _random.FIXED, _random.INTEGER)
+    generator_options = (generating.INTERVAL, generating.FIXED, generating.INTEGER)
     _degree = 3
 
     triple: Array | None = None
@@ -49,6 +49,6 @@ class CAP(Polynomial):
 
     @classmethod
     def generate(cls, size: int, seed: int, **options: Any) -> Self:
-        draw = _random.Draw(cls, size, seed, options)
+        draw = generating.Draw(cls, size, seed, options)
         check_room(*[size] * 6)
         return cls(draw.uniform("interval", *[size] * 6), fixed=draw.fixed(size), name=draw.name)

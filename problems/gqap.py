@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from diaby.core.model.indexing import Array
 
-from . import _random
-from ._checks import check_room, checked, floats
-from ._placement import Polynomial
+from .shared import generating
+from .shared.arrays import check_room, checked, floats
+from .shared.polynomial import Polynomial
 
 
 class GQAP(Polynomial):
@@ -15,7 +15,7 @@ class GQAP(Polynomial):
 
     problem = "gqap"
     title = "generalised quadratic assignment problem"
-    generator_options = (_random.INTERVAL, _random.FIXED, _random.INTEGER)
+    generator_options = (generating.INTERVAL, generating.FIXED, generating.INTEGER)
     _degree = 2
 
     def __init__(
@@ -36,6 +36,6 @@ class GQAP(Polynomial):
 
     @classmethod
     def generate(cls, size: int, seed: int, **options: Any) -> Self:
-        draw = _random.Draw(cls, size, seed, options)
+        draw = generating.Draw(cls, size, seed, options)
         check_room(*[size] * 4)
         return cls(draw.uniform("interval", *[size] * 4), draw.fixed(size), name=draw.name)

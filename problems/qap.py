@@ -6,13 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.model.costs import Costs
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.instance import GeneratorOption
+from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task
+from diaby.core.plugins.instance import GeneratorOption, Table
 
-from . import _random
-from ._checks import check_room, checked, square_frame
-from ._placement import Placement
+from .shared import generating
+from .shared.arrays import check_room, checked
+from .shared.labels import square_frame
+from .shared.placement import Placement
 
 
 class QAP(Placement):
@@ -26,10 +27,13 @@ class QAP(Placement):
     generator_options = (
         GeneratorOption("flows", (0.0, 100.0), "The range of the flow between two facilities."),
         GeneratorOption("distances", (1.0, 100.0), "The range of the distance between two sites."),
-        _random.FIXED,
-        _random.ASYMMETRIC,
-        _random.INTEGER,
+        generating.FIXED,
+        generating.ASYMMETRIC,
+        generating.INTEGER,
     )
+
+    flow: Array
+    distance: Array
 
     def __init__(
         self,
@@ -50,8 +54,8 @@ class QAP(Placement):
     def _padded_flow(self) -> Array:
         return np.pad(self.flow, (0, self.levels - self.size))
 
-    def costs(self) -> Costs:
-        return Costs.of(self.levels, *self._padded_arrays(), product=(self._padded_flow(), self.distance))
+    def _product(self) -> tuple[Array, Array]:
+        return self._padded_flow(), self.distance
 
     def _payments(self, sites: Array) -> list[Iterable[Iterable[float]]]:
         flows, distances = self.flow.ravel().tolist(), self.distance[np.ix_(sites, sites)].ravel().tolist()
@@ -65,10 +69,25 @@ class QAP(Placement):
 
     @classmethod
     def generate(cls, size: int, seed: int, **options: Any) -> Self:
-        draw = _random.Draw(cls, size, seed, options)
+        draw = generating.Draw(cls, size, seed, options)
         check_room(size, size)
         flow, distance = (draw.between_places(draw.uniform(option, size, size)) for option in ("flows", "distances"))
         return cls(flow, distance, draw.fixed(size), name=draw.name)
 
-    def _fields(self) -> dict[str, Any]:
-        return super()._fields() | {"flow": self.flow, "distance": self.distance}
+    def heuristic(self, task: Task, offer: OfferSolution) -> None:
+        from .large import layouts
+
+        layouts.search(self, task, offer)
+
+    def cheap_bound(self, task: Task, offer: OfferBound) -> None:
+        from .large import layouts
+
+        layouts.bound(self, task, offer)
+
+    def tables(self) -> list[Table]:
+        flows = Table("Flows", self.flow, self.labels, self.labels)
+        distances = Table("Distances", self.distance, self.site_labels, self.site_labels)
+        return [flows, distances, *super().tables()]
+
+    def to_fields(self) -> dict[str, Any]:
+        return super().to_fields() | {"flow": self.flow, "distance": self.distance}

@@ -5,13 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.model.costs import Costs
+from diaby.core.model.exact import Exact, exact
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.instance import Reference, Solution
+from diaby.core.model.program import ABSENT, Program, check_columns
+from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task
+from diaby.core.plugins.instance import Reference, Solution, Table
 
-from ._checks import aligned_frame, floats, square_frame
-from ._program import ABSENT, Program, check_columns
-from ._tour import Tour, checked_legs
+from .shared.arrays import floats
+from .shared.labels import aligned_frame, square_frame
+from .shared.tour import Tour, checked_legs
 
 
 class TDTSP(Tour):
@@ -30,17 +32,14 @@ class TDTSP(Tour):
         self.matrices = checked_legs(matrices, (matrices.shape[1],) * 3)
         super().__init__(len(matrices), name, labels, coordinates)
 
-    def _legs(self, origins: Array, destinations: Array) -> Array:
-        """A tour is a cycle, so one that is listed from another city is still timed from home."""
-        return self.matrices[(np.arange(self.size) - origins.argmin()) % self.size, origins, destinations]
+    def _leg_costs(self, legs: Array, origins: Array, destinations: Array) -> Array:
+        return self.matrices[legs, origins, destinations]
 
-    def costs(self) -> Costs:
-        m = self.levels
-        leaving, returning = np.zeros((2, m, m))
-        leaving[:, :1], returning[:, -1:] = self.matrices[0, :1, 1:].T, self.matrices[-1, 1:, :1]
-        between, stages = np.zeros((m,) * 4), np.arange(m - 1)
-        between[:, stages, :, stages + 1] = self.matrices[1:-1, 1:, 1:]
-        return Costs.of(m, leaving, returning, between)
+    def _between_free_cities(self, cities: Array, positions: Array) -> Exact:
+        between = np.zeros((len(cities),) * 4)
+        for stage in np.flatnonzero(np.diff(positions) == 1):
+            between[:, stage, :, stage + 1] = self.matrices[positions[stage]][np.ix_(cities, cities)]
+        return exact(between)
 
     def reference(self) -> Reference:
         """Picard and Queyranne: x[t, a, b] marks leg t, and whoever arrives in a city leaves it on the next leg."""
@@ -63,5 +62,18 @@ class TDTSP(Tour):
         cost, keywords = cls._draw(size, seed, options, layers=size)
         return cls(cost, **keywords)
 
-    def _fields(self) -> dict[str, Any]:
-        return super()._fields() | {"cost": self.matrices}
+    def heuristic(self, task: Task, offer: OfferSolution) -> None:
+        from .large import timed_tours
+
+        timed_tours.search(self, task, offer)
+
+    def cheap_bound(self, task: Task, offer: OfferBound) -> None:
+        from .large import timed_tours
+
+        timed_tours.bound(self, task, offer)
+
+    def tables(self) -> list[Table]:
+        return [Table("Costs of the first leg", self.matrices[0], self.labels, self.labels)]
+
+    def to_fields(self) -> dict[str, Any]:
+        return super().to_fields() | {"cost": self.matrices}

@@ -7,14 +7,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from diaby.core.model.costs import Costs
+from diaby.core.model.costs import as_product
+from diaby.core.model.exact import Exact
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.instance import Reference, Solution
+from diaby.core.model.program import Program, check_columns
+from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task, TourGraph
+from diaby.core.plugins.instance import Reference, Solution, Table
 
-from ._checks import check_room, square_frame
-from ._metrics import Metric
-from ._program import Program, check_columns
-from ._tour import Tour, checked_legs, checked_points
+from .shared.arrays import check_room
+from .shared.labels import square_frame
+from .shared.metrics import Metric
+from .shared.tour import Tour, checked_legs, checked_points
 
 
 class TSP(Tour):
@@ -23,6 +26,7 @@ class TSP(Tour):
     problem = "tsp"
     title = "travelling salesman problem"
 
+    _open_route_begins_anywhere = True
     _measured: tuple[Array, Metric] | None = None
 
     def __init__(
@@ -45,19 +49,19 @@ class TSP(Tour):
         """The cost of every leg, with a zero diagonal."""
         check_room(self.size, self.size)
         cities = np.arange(self.size)
-        return checked_legs(np.array([self._legs(city, cities) for city in cities[:, None]]), (self.size, self.size))
+        return checked_legs(
+            np.array([self._leg_costs(cities, city, cities) for city in cities[:, None]]), (self.size, self.size)
+        )
 
-    def _legs(self, origins: Array, destinations: Array) -> Array:
+    def _leg_costs(self, legs: Array, origins: Array, destinations: Array) -> Array:
         if self._measured is None:
             return self.matrix[origins, destinations]
         points, metric = self._measured
-        return metric(points[origins], points[destinations])
+        return np.where(origins == destinations, 0.0, metric(points[origins], points[destinations]))
 
-    def costs(self) -> Costs:
-        m = self.levels
-        leaving, returning = np.zeros((2, m, m))
-        leaving[:, :1], returning[:, -1:] = self.matrix[:1, 1:].T, self.matrix[1:, :1]
-        return Costs.of(m, leaving, returning, product=(self.matrix[1:, 1:], np.eye(m, k=1)))
+    def _between_free_cities(self, cities: Array, positions: Array) -> Exact:
+        is_next = positions[:, None] + 1 == positions
+        return as_product(self._leg_costs(positions, cities[:, None], cities), is_next)
 
     def reference(self) -> Reference:
         """Miller, Tucker and Zemlin: x marks the legs, and u numbers the cities in the order of the visits."""
@@ -80,5 +84,23 @@ class TSP(Tour):
         cost, keywords = cls._draw(size, seed, options, layers=1)
         return cls(cost[0], **keywords)
 
-    def _fields(self) -> dict[str, Any]:
-        return super()._fields() | {"cost": self.matrix}
+    def heuristic(self, task: Task, offer: OfferSolution) -> None:
+        from .large import tours
+
+        tours.search(self, task, offer)
+
+    def cheap_bound(self, task: Task, offer: OfferBound) -> None:
+        from .large import tours
+
+        tours.bound(self, task, offer)
+
+    def tour_graph(self, task: Task) -> TourGraph:
+        from .large import tours
+
+        return tours.graph(self, task)
+
+    def tables(self) -> list[Table]:
+        return [Table("Costs, from row to column", self.matrix, self.labels, self.labels)]
+
+    def to_fields(self) -> dict[str, Any]:
+        return super().to_fields() | {"cost": self.matrix}

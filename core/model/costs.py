@@ -1,174 +1,274 @@
 """The cost of giving m levels to m stages, in exact integers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import permutations
 from math import comb
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
-from .exact import Exact, common_divisor, common_unit, exact, integer_type, outer
+from .cost_tables import CONSTANT, CUBIC, FIXED, PAIR, CostTables, Term, add_up
+from .exact import Exact, common_divisor, exact, integer_type, outer
 from .indexing import Array, Assignment, block_number, blocks, distinct, others, pairs
 
-Term: TypeAlias = tuple[float, Sequence[tuple[int, int]]]
-"""A cost, paid once when all of one to three (level, stage) choices are made."""
+__all__ = ["Costs", "Term", "as_product", "cubic_without", "from_tables", "to_tables"]
 
+# A barred entry holds this many ceilings, so that it can still be told from a cost after minima are taken out of it.
 _BAR_MARGIN = 2**12
 
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """An assignment pays the constant, `fixed` at each stage, `pair` at each r < s and `cubic` in each block.
+    """The objective of a problem, over m levels and m stages. Build one with `Costs.of`.
 
-    Build one with `Costs.of`. All entries are integers, in multiples of `unit`. A barred entry holds a number far above
-    `ceiling`; as the arithmetic is exact, no solution can ever afford one.
+    An assignment pays the constant, `fixed` at each stage, `pair` at each two stages r < s, and `cubic` in each block
+    of three stages. All entries are integers, in multiples of `unit`. A barred entry holds a number far above
+    `ceiling`. As the arithmetic is exact, no solution can ever afford one.
+
+    Attributes:
+        constant: What every assignment pays.
+        fixed: `fixed[r, i]` is paid if level i takes stage r.
+        pair: `pair[r, s, i, j]` is paid if i takes r and j takes s. It equals `pair[s, r, j, i]`.
+        cubic: `cubic[block, i, j, k]`, with the blocks r < s < p in lexicographic order, or None.
+        unit: What 1 stands for, in the instance's own units.
+        ceiling: Every solution costs less than this in absolute value.
+
+    Example:
+        >>> import numpy as np
+        >>> from diaby.plugin import Costs
+        >>> costs = Costs.of(2, np.array([[0.5, 2.0], [1.5, 4.0]]))
+        >>> float(costs.value((1, 0)) * costs.unit)
+        3.5
     """
 
     constant: int
-    fixed: Array  # [r, i]
-    pair: Array  # [r, s, i, j], equal to [s, r, j, i]
-    cubic: Array | None  # [block, i, j, k]
+    fixed: Array
+    pair: Array
+    cubic: Array | None
     unit: Fraction
-    ceiling: int  # every solution costs less than this in absolute value
+    ceiling: int
 
     @classmethod
     def of(
         cls, size: int, *arrays: Array, product: tuple[Array, Array] | None = None, terms: Iterable[Term] = ()
-    ) -> Self:
+    ) -> "Costs":
         """Add up costs, where `inf` bars a choice.
 
-        Each array is indexed [i, r], [i, r, j, s] or [i, r, j, s, k, p], level before stage, and is summed over all
-        ordered levels, repeats included. `product=(a, b)` stands for the array a[i, j] * b[r, s].
+        Args:
+            size: The number of levels, and of stages.
+            *arrays: Each is indexed [i, r], [i, r, j, s] or [i, r, j, s, k, p], level before stage, and is summed over
+                all ordered levels, repeats included.
+            product: Two matrices `(a, b)` that stand for the array `a[i, j] * b[r, s]`.
+            terms: Each is a cost and a list of up to three `(level, stage)` choices. It is paid if all are made.
+
+        Returns:
+            The sum of them all, with nothing rounded.
+
+        Example:
+            >>> from diaby.plugin import Costs
+            >>> costs = Costs.of(3, terms=[(7, [(0, 1), (1, 0)]), (2, [(2, 2)])])
+            >>> costs.value((1, 0, 2)), costs.value((0, 1, 2))
+            (9, 2)
         """
-        terms = list(terms)
         dense = [exact(array) for array in arrays]
         if product is not None:
-            whole, unit, barred = outer(exact(product[0]), exact(product[1]))
-            dense.append(Exact(whole.transpose(0, 2, 1, 3), unit, barred.transpose(0, 2, 1, 3)))
-        sparse = exact(np.array([cost for cost, _ in terms]))
-        parts, choices = [*dense, sparse], [chosen for _, chosen in terms]
-        unit = common_unit(parts)
-        most = sum(part.largest() * size ** (part.whole.ndim // 2) for part in dense) + sparse.largest() * len(terms)
-        kind = integer_type(int(most / unit))
-        amounts = _gather(size, [part.in_multiples_of(unit, kind) for part in parts], choices)
-        bars = _gather(size, [part.barred for part in parts], choices)
-        for amount, bar in zip(amounts, bars, strict=True):
-            amount[bar] = 0
-        divisor = common_divisor(amounts)
-        amounts = [amount // divisor for amount in amounts]
-        ceiling = 1 + sum(int(abs(amount).max(initial=0)) * comb(size, k + 1) for k, amount in enumerate(amounts))
-        bar_cost = ceiling * _BAR_MARGIN * any(bar.any() for bar in bars)
-        kind = integer_type(4 * ceiling + bar_cost * size**3)
-        priced: list[Array] = [
-            amount.astype(kind) + bar.astype(kind) * bar_cost for amount, bar in zip(amounts, bars, strict=True)
-        ]
-        fixed, pair, *cubic = priced
-        return cls(0, fixed, pair, cubic[0] if cubic and cubic[0].any() else None, unit * divisor, ceiling)
+            dense.append(as_product(*product))
+        return from_tables(add_up(size, dense, terms))
 
     @property
     def size(self) -> int:
+        """The number of levels, and of stages."""
         return len(self.fixed)
 
     def value(self, assignment: Assignment) -> int:
-        """What an assignment costs, in units. At `ceiling` or above, it is barred."""
-        return self.constant + int(self.values(np.argsort(assignment)[None])[0])
+        """Price one assignment.
+
+        Args:
+            assignment: The stage of each level.
+
+        Returns:
+            Its cost in multiples of `unit`. At `ceiling` or above, it is barred.
+        """
+        level_at_stage = np.argsort(assignment)
+        return self.constant + int(self.values(level_at_stage[None])[0])
 
     def values(self, levels: Array) -> Array:
-        """The cost, less the constant, of each row of `levels`, which lists the level at each stage."""
+        """Price many assignments at once.
+
+        Args:
+            levels: A row for each assignment, which lists the level at each stage.
+
+        Returns:
+            The cost of each row in multiples of `unit`, less the constant.
+        """
         m = self.size
         r, s = pairs(m).T
-        total = self.fixed[np.arange(m), levels].sum(1) + self.pair[r, s, levels[:, r], levels[:, s]].sum(1)
+        total = self.fixed[np.arange(m), levels].sum(1)
+        total = total + self.pair[r, s, levels[:, r], levels[:, s]].sum(1)
         if self.cubic is not None:
-            total += self.cubic[np.arange(len(self.cubic)), *(levels[:, at] for at in blocks(m).T)].sum(1)
+            i, j, k = (levels[:, stages] for stages in blocks(m).T)
+            total += self.cubic[np.arange(len(self.cubic)), i, j, k].sum(1)
         return total
 
     def given(self, stage: int, level: int) -> Self:
-        """The costs of the other levels and stages, once `level` has taken `stage`."""
-        stages, levels = others(self.size, stage), others(self.size, level)
+        """Fold one choice into the costs, as a branch does.
+
+        Args:
+            stage: The stage that is taken.
+            level: The level that takes it.
+
+        Returns:
+            The costs of the other levels and stages, which are numbered from 0 again in the same order.
+        """
+        stages = others(self.size, stage)
+        levels = others(self.size, level)
+        constant = self.constant + int(self.fixed[stage, level])
         fixed = (self.fixed + self.pair[stage, :, level])[np.ix_(stages, levels)]
         pair = self.pair.take(stages, 0).take(stages, 1).take(levels, 2).take(levels, 3)
-        cubic = None
-        if self.cubic is not None:
-            for r, s in pairs(self.size - 1):
-                block = self.cubic[block_number(self.size)[stage, stages[r], stages[s]]]
-                held = block.take(level, int(r < stage) + int(s < stage))[np.ix_(levels, levels)]
-                pair[r, s] += held
-                pair[s, r] += held.T
-            cubic = cubic_without(self.cubic, stage, level)
-        constant = self.constant + int(self.fixed[stage, level])
-        return replace(self, constant=constant, fixed=fixed, pair=pair, cubic=cubic)
+        if self.cubic is None:
+            return replace(self, constant=constant, fixed=fixed, pair=pair)
+
+        # Each block that held the stage becomes a cost of its other two stages.
+        for r, s in pairs(self.size - 1):
+            block = self.cubic[block_number(self.size)[stage, stages[r], stages[s]]]
+            axis_of_stage = sorted((stage, stages[r], stages[s])).index(stage)
+            held = block.take(level, axis_of_stage)[np.ix_(levels, levels)]
+            pair[r, s] += held
+            pair[s, r] += held.T
+        return replace(self, constant=constant, fixed=fixed, pair=pair, cubic=cubic_without(self.cubic, stage, level))
 
     def reduced(self) -> Self:
-        """The same costs with no negative entry, and what every assignment must pay moved into the constant."""
-        m, constant, cubic = self.size, self.constant, self.cubic
-        if m < 2:
-            return replace(self, constant=constant + int(self.fixed.sum()), fixed=self.fixed * 0)
-        if cubic is not None:
-            least = cubic[:, distinct(m)].min(1)
-            cubic, constant = (cubic - least[:, None, None, None]) * distinct(m), constant + int(least.sum())
-        apart = ~np.eye(m, dtype=bool)
-        table = self.pair[apart][:, apart]  # [r and s, i and j], each pair in both orders
-        for axis in (1, 0):
-            least = table.min(axis, keepdims=True)
-            table, constant = table - least, constant + int(least.sum()) // 2
-        pair = np.zeros((m * m, m * m), table.dtype)
-        pair[np.ix_(apart.ravel(), apart.ravel())] = table
-        pair, fixed = pair.reshape((m,) * 4), self.fixed
-        for half in (np.triu(apart), np.tril(apart)):
-            least = pair[:, :, apart].reshape(m, m, m, m - 1).min(3) * half[..., None]
-            pair = pair - (least[..., None] + least.transpose(1, 0, 2)[:, :, None]) * apart
-            fixed = fixed + least.sum(1)
-        for axis in (1, 0):
-            least = fixed.min(axis, keepdims=True)
-            fixed, constant = fixed - least, constant + int(least.sum())
+        """Move what every assignment must pay into the constant.
+
+        Returns:
+            Costs with no negative entry, in which each assignment costs what it did.
+        """
+        # The checker repeats these steps in this order, so they are part of the certificate format.
+        if self.size < 2:
+            return replace(self, constant=self.constant + int(self.fixed.sum()), fixed=self.fixed * 0)
+        cubic, from_cubic = _reduced_cubic(self.cubic)
+        pair, from_pairs = _reduced_pairs(self.pair)
+        pair, moved_to_fixed = _without_row_minima(pair)
+        fixed, from_fixed = _reduced_fixed(self.fixed + moved_to_fixed)
+        constant = self.constant + from_cubic + from_pairs + from_fixed
         return replace(self, constant=constant, fixed=fixed, pair=pair, cubic=cubic)
 
     def barred_entries(self) -> Array:
-        """The entries [block, i, j, k] of x that hold a barred choice."""
-        limit = self.ceiling * _BAR_MARGIN // 2
+        """Find the variables of the LP that must be zero.
+
+        Returns:
+            A mask [block, i, j, k] of the entries of x that hold a barred choice.
+        """
+        least_bar = _least_bar(self)
+        fixed = self.fixed >= least_bar
+        pair = (self.pair >= least_bar) | fixed[:, None, :, None] | fixed[None, :, None, :]
         r, s, p = blocks(self.size).T
-        fixed = self.fixed >= limit
-        pair = (self.pair >= limit) | fixed[:, None, :, None] | fixed[None, :, None, :]
         barred = pair[r, s][..., None] | pair[r, p][:, :, None] | pair[s, p][:, None]
-        return barred if self.cubic is None else barred | (self.cubic >= limit)
+        if self.cubic is not None:
+            barred |= self.cubic >= least_bar
+        return barred
+
+
+def as_product(of_levels: Array, of_stages: Array) -> Exact:
+    """The array [i, r, j, s] of `of_levels[i, j] * of_stages[r, s]`."""
+    return outer(exact(of_levels), exact(of_stages)).transposed(0, 2, 1, 3)
+
+
+def from_tables(tables: CostTables) -> Costs:
+    """Choose the largest unit and a ceiling, and give each bar its price."""
+    size = tables.size
+    if size and tables.bars[CONSTANT].any():
+        # Nothing is allowed. A model can say so only through its columns, so the bar moves to them.
+        tables = tables.barring(FIXED, np.ones((size, size), bool))
+        tables.bars[CONSTANT] = np.zeros(1, bool)
+
+    amounts = [np.where(bar, 0, amount) for amount, bar in zip(tables.amounts, tables.bars, strict=True)]
+    divisor = common_divisor(amounts)
+    amounts = [amount // divisor for amount in amounts]
+
+    ceiling = 1
+    for degree, amount in enumerate(amounts):
+        ceiling += int(abs(amount).max(initial=0)) * comb(size, degree)
+    has_bars = any(bar.any() for bar in tables.bars)
+    bar_cost = ceiling * _BAR_MARGIN if has_bars else 0
+
+    kind = integer_type(4 * ceiling + bar_cost * size**3)  # an assignment pays fewer than size ** 3 entries
+    priced: list[Array] = [amount.astype(kind) for amount in amounts]
+    for table, bar in zip(priced, tables.bars, strict=True):
+        table[bar] = bar_cost
+    is_cubic = len(priced) > CUBIC and priced[CUBIC].any()
+    cubic = priced[CUBIC] if is_cubic else None
+    return Costs(int(priced[CONSTANT][0]), priced[FIXED], priced[PAIR], cubic, tables.unit * divisor, ceiling)
+
+
+def to_tables(costs: Costs) -> CostTables:
+    """Take the bars out of the costs again. This undoes `from_tables`, also after `given`."""
+    priced = [np.array([costs.constant], object), costs.fixed, costs.pair]
+    if costs.cubic is not None:
+        priced.append(costs.cubic)
+    bars = [table >= _least_bar(costs) for table in priced]
+    amounts = [np.where(bar, 0, table) for table, bar in zip(priced, bars, strict=True)]
+    return CostTables(amounts, bars, costs.unit)
 
 
 def cubic_without(cubic: Array, stage: int, level: int) -> Array | None:
-    """The blocks and entries that touch neither `stage` nor `level`."""
+    """The blocks and entries that touch neither `stage` nor `level`, or None if no block is left."""
     m = cubic.shape[1]
+    if m <= 3:
+        return None
     levels = others(m, level)
-    return cubic[np.ix_((blocks(m) != stage).all(1), levels, levels, levels)] if m > 3 else None
+    lacks_stage = (blocks(m) != stage).all(1)
+    return cubic[np.ix_(lacks_stage, levels, levels, levels)]
 
 
-def _gather(m: int, parts: list[Array], choices: list[Sequence[tuple[int, int]]]) -> list[Array]:
-    """Sum dense arrays, and last the sparse terms, into fixed, pair and (if need be) cubic costs."""
-    *dense, sparse = parts
-    is_cubic = any(part.ndim == 6 for part in dense) or any(len(chosen) == 3 for chosen in choices)
-    shapes = [(m, m), (m,) * 4, (comb(m, 3), m, m, m)]
-    sums = [np.zeros(shape, sparse.dtype) for shape in shapes[: 2 + is_cubic]]
-    for part in dense:
-        for degree, piece in _pieces(part):
-            sums[degree - 1] += piece
-    for amount, chosen in zip(sparse, choices, strict=True):
-        stages, levels = zip(*sorted({(stage, level) for level, stage in chosen}), strict=True)
-        if len(set(stages)) == len(set(levels)) == len(stages):
-            where = (block_number(m)[stages],) if len(stages) == 3 else stages
-            sums[len(stages) - 1][*where, *levels] += amount
+def _least_bar(costs: Costs) -> int:
+    """An entry from here up is barred."""
+    return costs.ceiling * _BAR_MARGIN // 2
+
+
+def _reduced_cubic(cubic: Array | None) -> tuple[Array | None, int]:
+    """Each block less its least entry, and the sum that was taken out."""
+    if cubic is None:
+        return None, 0
+    possible = distinct(cubic.shape[1])
+    least = cubic[:, possible].min(1)
+    return (cubic - least[:, None, None, None]) * possible, int(least.sum())
+
+
+def _reduced_pairs(pair: Array) -> tuple[Array, int]:
+    """The pair costs less the least for each two stages and then for each two levels, and the sum taken out."""
+    m = len(pair)
     apart = ~np.eye(m, dtype=bool)
-    sums[1] = (sums[1] + sums[1].transpose(1, 0, 3, 2)) * apart * apart[..., None, None]
-    return sums[:2] + [cubic * distinct(m) for cubic in sums[2:]]
+    table = pair[apart][:, apart]  # [r and s, i and j]
+    taken = 0
+    for axis in (1, 0):
+        least = table.min(axis, keepdims=True)
+        table = table - least
+        taken += int(least.sum()) // 2  # each pair is listed in both orders
+    reduced = np.zeros((m * m, m * m), table.dtype)
+    reduced[np.ix_(apart.ravel(), apart.ravel())] = table
+    return reduced.reshape(pair.shape), taken
 
 
-def _pieces(part: Array) -> Iterator[tuple[int, Array]]:
-    """Split an array by how many distinct choices each entry names."""
-    for degree, repeats in {
-        2: [(1, "ir")],
-        4: [(1, "irir"), (2, "irjs")],
-        6: [(1, "iririr"), (2, "irirjs"), (2, "irjsir"), (2, "irjsjs")],
-    }[part.ndim]:
-        yield degree, np.einsum(f"{repeats}->{'ri' if degree == 1 else 'rsij'}", part)
-    if part.ndim == 6:
-        for order in permutations(("ir", "js", "kp")):
-            yield 3, np.einsum(f"{''.join(order)}->rspijk", part)[*blocks(len(part)).T]
+def _without_row_minima(pair: Array) -> tuple[Array, Array]:
+    """The pair costs less what level i at stage r pays whoever takes stage s, and those amounts as fixed costs."""
+    m = len(pair)
+    apart = ~np.eye(m, dtype=bool)
+    moved = np.zeros((m, m), pair.dtype)
+    for half in (np.triu(apart), np.tril(apart)):  # the earlier stage of each pair first, and then the later
+        least = pair[:, :, apart].reshape(m, m, m, m - 1).min(3) * half[..., None]  # [r, s, i]
+        in_both_orders = least[..., None] + least.transpose(1, 0, 2)[:, :, None]
+        pair = pair - in_both_orders * apart
+        moved = moved + least.sum(1)
+    return pair, moved
+
+
+def _reduced_fixed(fixed: Array) -> tuple[Array, int]:
+    """The fixed costs less the least of each stage and then of each level, and the sum taken out."""
+    taken = 0
+    for axis in (1, 0):
+        least = fixed.min(axis, keepdims=True)
+        fixed = fixed - least
+        taken += int(least.sum())
+    return fixed, taken

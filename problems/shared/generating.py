@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from diaby.core.errors import InputError
+from diaby.core.model.exact import is_whole
 from diaby.core.model.indexing import Array
 from diaby.core.plugins.instance import GeneratorOption, Instance
-
-from ._checks import is_whole
 
 INTEGER = GeneratorOption("integer", True, "Whole costs, or else costs with four decimals.")
 ASYMMETRIC = GeneratorOption("asymmetric", False, "Draw the two directions separately.")

@@ -1,28 +1,36 @@
-"""What the three assignment problems share: facilities are levels, and sites are stages."""
+"""What the three layout problems share: facilities are levels, and sites are stages."""
 
-from collections.abc import Iterable, Sequence
-from math import inf
-from numbers import Real
-from typing import Any, ClassVar, Self, cast
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from diaby.core.errors import InputError
-from diaby.core.model.costs import Costs, Term
+from diaby.core.model.cost_tables import Term, add_up
+from diaby.core.model.costs import Costs, from_tables
 from diaby.core.model.indexing import Array, Assignment
-from diaby.core.plugins.instance import Instance, Reference, Solution
-from diaby.core.runtime.text import printable
+from diaby.core.model.linearised import linearised
+from diaby.core.model.program import check_columns
+from diaby.core.plugins.instance import Instance, Reference, Table
+from diaby.core.plugins.solutions import Solution, checked_solution
+from diaby.core.rules.names import items_of, places_of
+from diaby.core.rules.restriction import Restriction
 
-from ._checks import LARGEST_COST, aligned_frame, checked, distinct, is_whole, names
-from ._linearised import linearised
-from ._program import check_columns
-from ._sums import total
-
-_MOST_SITES = 5000
+from .arrays import checked
+from .labels import aligned_frame, names
+from .pinning import pinned_array, pinned_product, pinned_terms
+from .sums import total
 
 
 class Placement(Instance):
-    """With fewer facilities than sites, further levels that cost nothing stand for the empty sites."""
+    """A problem whose solution gives the site of each facility.
+
+    With fewer facilities than sites, spare levels that cost nothing stand for the empty sites.
+    """
+
+    item_word = "facility"
+    place_word = "site"
 
     terms: tuple[Term, ...] = ()
 
@@ -52,99 +60,94 @@ class Placement(Instance):
     def levels(self) -> int:
         return self._sites
 
+    @property
+    def spare_levels(self) -> int:
+        return self._sites - self._size
+
     def _arrays(self) -> dict[str, Array | None]:
-        """The costs that are indexed by facility and site, in turn."""
+        """The costs that are indexed by facility and site in turn, by the constructor's names for them."""
         return {"fixed": self.fixed}
 
+    def _product(self) -> tuple[Array, Array] | None:
+        """A matrix over the levels and one over the stages whose products are paid too, if there are such."""
+        return None
+
     def _padded_arrays(self) -> list[Array]:
-        spare = [(0, self.levels - self.size), (0, 0)]
-        return [np.pad(array, spare * (array.ndim // 2)) for array in self._arrays().values() if array is not None]
+        """The arrays that are there, with zeros for the spare levels."""
+        padding = [(0, self.spare_levels), (0, 0)]
+        return [np.pad(array, padding * (array.ndim // 2)) for array in self._arrays().values() if array is not None]
 
     def costs(self) -> Costs:
-        return Costs.of(self.levels, *self._padded_arrays(), terms=self.terms)
+        return Costs.of(self.levels, *self._padded_arrays(), product=self._product(), terms=self.terms)
+
+    def pinned_costs(self, pins: Mapping[int, int]) -> Costs:
+        has_own_objective = type(self).costs is not Placement.costs  # a plugin's subclass, which pays more than these
+        if has_own_objective:
+            return super().pinned_costs(pins)
+        restriction = Restriction(self.levels, dict(pins))
+        parts = [part for array in self._padded_arrays() for part in pinned_array(array, restriction)]
+        if product := self._product():
+            parts += pinned_product(*product, restriction)
+        return from_tables(add_up(restriction.levels, parts, pinned_terms(self.terms, restriction)))
 
     def decode(self, assignment: Assignment) -> Solution:
         return tuple(assignment[: self.size])
 
     def cost(self, solution: Sequence[int]) -> int | float:
-        return total(*self._payments(distinct(solution, self.size, self.levels)))
+        return total(*self._payments(checked_solution(solution, self.size, self.levels)))
 
     def _payments(self, sites: Array) -> list[Iterable[Iterable[float]]]:
-        """Everything that a solution pays, each payment as its factors."""
+        """Everything that a solution pays, in groups, each payment as its factors."""
         paid = [cost for cost, choices in self.terms if all(sites[facility] == site for facility, site in choices)]
         for array in self._arrays().values():
-            if array is not None:
-                facilities = np.ix_(*[range(self.size)] * (array.ndim // 2))
-                paid += array[*(index for each in facilities for index in (each, sites[each]))].ravel().tolist()
+            if array is None:
+                continue
+            index: list[Array] = []
+            for facilities in np.ix_(*[range(self.size)] * (array.ndim // 2)):
+                index += [facilities, sites[facilities]]
+            paid += array[*index].ravel().tolist()
         return [zip(paid)]
 
     def describe(self, solution: Solution) -> list[str]:
-        sites = [printable(name) for name in self.site_labels or (f"site {r + 1}" for r in range(self.levels))]
-        if self.labels or self.site_labels:
-            facilities = [printable(name) for name in self.labels or (f"facility {i + 1}" for i in range(self.size))]
-            width = max(map(len, facilities))
-            lines = [f"{name:{width}} → {sites[site]}" for name, site in zip(facilities, solution, strict=True)]
-        else:
-            lines = super().describe(solution)
-        empty = [name for site, name in enumerate(sites) if site not in solution]
-        return [*lines, f"empty: {', '.join(empty)}"] if empty else lines
+        facilities = [items_of(self).name(facility) for facility in range(self.size)]
+        sites = [places_of(self).name(site) for site in range(self.levels)]
+        widest = max(map(_width, facilities))
+        lines = []
+        for facility, site in zip(facilities, solution, strict=True):
+            padding = " " * (widest - _width(facility))
+            lines.append(f"{facility}{padding} → {sites[site]}")
+        if empty := sorted(set(range(self.levels)) - set(solution)):
+            lines.append(f"empty: {', '.join(sites[site] for site in empty)}")
+        return lines
 
     def reference(self) -> Reference:
         check_columns(self.levels**4 // 2)
         model, x = linearised(self.levels, self._linearised_arrays(), self.terms)
-        return Reference(model, lambda values: tuple(values[x[: self.size]].argmax(1).tolist()))
+
+        def decode(values: Array) -> Solution:
+            return tuple(values[x[: self.size]].argmax(1).tolist())
+
+        return Reference(model, decode)
 
     def _linearised_arrays(self) -> list[Array]:
+        """All dense costs, for the reference model."""
         return self._padded_arrays()
 
-    def _fields(self) -> dict[str, Any]:
-        """The constructor's arguments, for formats that store them as they are."""
-        return {"labels": self.labels, "site_labels": self.site_labels} | self._arrays()
+    def tables(self) -> list[Table]:
+        if self.fixed is None:
+            return []
+        return [Table("Fixed costs", self.fixed, self.labels, self.site_labels)]
 
-
-class Polynomial(Placement):
-    """A problem whose costs are dense arrays, or else a list of terms."""
-
-    _degree: ClassVar[int]
-
-    pair: Array | None = None
-
-    @classmethod
-    def from_terms(
-        cls,
-        size: int,
-        terms: Iterable[Sequence[Any]],
-        *,
-        name: str | None = None,
-        labels: Iterable[object] | None = None,
-        site_labels: Iterable[object] | None = None,
-    ) -> Self:
-        """Each term is `(cost, (facility, site), ...)`, counted from 0, and is paid once if all of it is chosen."""
-        if not is_whole(size) or not 1 <= size <= _MOST_SITES:
-            raise InputError(f"size must be a whole number from 1 to {_MOST_SITES}")
-        self = cls.__new__(cls)
-        Placement.__init__(self, (int(size), int(size)), None, name, labels, site_labels)
-        self.terms = tuple(self._term(number, term) for number, term in enumerate(terms, 1))
-        return self
-
-    def _term(self, number: int, term: Sequence[Any]) -> Term:
-        try:
-            cost, *rest = term
-            if len(rest) == 1 and not is_whole(rest[0][0]):  # the choices in one list, as `terms` holds them
-                rest = rest[0]
-            choices = [(facility, site) for facility, site in rest]
-        except (TypeError, ValueError, LookupError):
-            raise InputError(f"term {number} must be a cost followed by pairs of a facility and a site") from None
-        cost = inf if cost is None else cost
-        if not isinstance(cost, Real) or not (-LARGEST_COST <= cast(float, cost) <= LARGEST_COST or cost == inf):
-            raise InputError(f"the cost of term {number} must be a number within ±{LARGEST_COST:g}, or inf")
-        if not 1 <= len(choices) <= self._degree:
-            raise InputError(f"term {number} has {len(choices)} assignments; a {self.problem} has 1 to {self._degree}")
-        if not all(is_whole(index) and 0 <= index < self.size for choice in choices for index in choice):
-            raise InputError(f"term {number} names a facility or site that is not one of the {self.size}")
-        return float(cost), tuple((int(facility), int(site)) for facility, site in choices)
+    def to_fields(self) -> dict[str, Any]:
+        fields = {"labels": self.labels, "site_labels": self.site_labels} | self._arrays()
+        return {key: value for key, value in fields.items() if value is not None}
 
     def _fields(self) -> dict[str, Any]:
-        if any(array is not None for array in self._arrays().values()):
-            return super()._fields()
-        return super()._fields() | {"size": self.size, "terms": self.terms}
+        return {"labels": None, "site_labels": None} | self._arrays() | self.to_fields()
+
+
+def _width(text: str) -> int:
+    """The columns that text takes in a terminal: two for a wide character, and none for an accent."""
+    wide = [character for character in text if unicodedata.east_asian_width(character) in "WF"]
+    accents = [character for character in text if unicodedata.combining(character)]
+    return len(text) + len(wide) - len(accents)

@@ -115,7 +115,7 @@ def test_frames_give_names_and_are_matched_by_them():
 
 def test_without_names_solutions_count_from_one():
     assert TSP(np.eye(3)).describe((0, 2, 1)) == ["1 → 3 → 2 → 1"]
-    assert QAP(np.eye(2), np.eye(3)).describe((2, 0)) == ["3 1", "empty: site 2"]
+    assert QAP(np.eye(2), np.eye(3)).describe((2, 0)) == ["facility 1 → site 3", "facility 2 → site 1", "empty: site 2"]
 
 
 def test_an_instance_keeps_its_own_copy():

@@ -1,0 +1,3 @@
+"""The former home of these names."""
+
+from .shared.metrics import *  # noqa: F403

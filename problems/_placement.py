@@ -1,0 +1,6 @@
+"""The former home of these names."""
+
+from .shared.placement import Placement
+from .shared.polynomial import Polynomial
+
+__all__ = ["Placement", "Polynomial"]

@@ -1,0 +1,5 @@
+"""The former home of this name."""
+
+from .shared.tour import Tour
+
+__all__ = ["Tour"]
