@@ -8,6 +8,7 @@ import re
 import sys
 import tempfile
 from fractions import Fraction
+from itertools import zip_longest
 from pathlib import Path
 
 import atheris
@@ -17,11 +18,12 @@ import diaby
 with atheris.instrument_imports(include=["diaby.core.checker"]):
     from diaby.core import checker
 
-from diaby.api.verifying import as_terms
+from diaby.api.verifying import as_problem
 
 STORED = Path(__file__).parents[1] / "tests/core/checker/stored"
 INSTANCE = diaby.read(STORED / "barred-tour.json")
-COSTS, OPTIMUM = INSTANCE.costs(), Fraction(str(diaby.solve(INSTANCE).objective))
+PROBLEM = as_problem(INSTANCE)
+OPTIMUM = Fraction(str(diaby.solve(INSTANCE).objective))
 GOOD = (STORED / "barred-tour.v1.cert").read_bytes()
 LINES = rb'\{"(?:format|path|status)".*\n'
 NUMBERS = re.split(LINES, GOOD)[1:]
@@ -29,10 +31,14 @@ NUMBERS = re.split(LINES, GOOD)[1:]
 
 def check(lines: bytes) -> None:
     """The fuzzer writes the lines, as raw numbers would drown its changes. The true multipliers go between them."""
-    parts = zip(lines.splitlines(keepends=True), [*NUMBERS, *[b""] * len(lines)], strict=False)
-    file = io.BytesIO(b"".join(line + numbers * (b'"bytes"' in line) for line, numbers in parts))
+    file = io.BytesIO()
+    for line, numbers in zip_longest(lines.splitlines(keepends=True), NUMBERS, fillvalue=b""):
+        file.write(line)
+        if b'"bytes"' in line:
+            file.write(numbers)
+    file.seek(0)
     try:
-        claim = checker.check(file, as_terms(COSTS), COSTS.size, COSTS.unit, COSTS.ceiling)
+        claim = checker.check(file, PROBLEM)
     except checker.Rejected:
         return
     assert claim["status"] != "infeasible" and Fraction(claim["bound"]) <= OPTIMUM

@@ -1,10 +1,22 @@
 """Checks a certificate in exact integers. It imports nothing of diaby and trusts nothing in the file.
 
-The instance comes as `Terms`: for each rising tuple of up to three stages, a table with one axis of levels to a stage.
-An assignment pays one entry of each table. docs/certificates.md gives the format and the argument.
+The problem is to give m *levels* to m *stages*, one to each, at the least cost. The costs come as `Tables`: for each
+rising tuple of up to three stages, a table with one axis of levels for each of those stages. An assignment pays one
+entry of each table. Three stages r < s < p are called a *block*.
+
+A certificate is a search tree and a claim. The argument has three parts, and so has this file:
+
+1. The claim holds if no assignment costs less than the bound that the tree proves (`check`).
+2. The children of a node cover all of its assignments, so it proves the least of their bounds (`subtree_bound`).
+3. `Multipliers` split the cost of every assignment into one *reduced cost* for each block, so the sum of the blocks'
+   minima is a bound (`node_bound`). Each step that makes multipliers keeps or lowers the cost of every assignment,
+   whatever numbers the file holds.
+
+docs/certificates.md gives the format.
 """
 
 import json
+import os
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations
@@ -13,239 +25,458 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
-Terms: TypeAlias = dict[Any, Any]  # its tables hold Python integers, which cannot overflow
+Array: TypeAlias = Any
+Json: TypeAlias = Any  # anything at all, as it comes from the file
+Tables: TypeAlias = dict[tuple[int, ...], Array]
+Choice: TypeAlias = tuple[int, int]  # a stage, and the level that takes it
+Path: TypeAlias = tuple[Choice, ...]  # from the root; after each choice, the other stages and levels are renumbered
 
-LARGEST_SIZE, LARGEST_NUMBER = 128, 2**52  # so no sum of multipliers below passes 2**62
-LARGEST_ENUMERATED, COST_CAP = 7, 2**40
+VERSIONS = (1, 2)
+
+# Costs are Python's integers, which cannot overflow. Multipliers have 64 bits. No sum of them has more than
+# 4 * LARGEST_SIZE terms, so with these limits none passes 2**62.
+LARGEST_SIZE = 128
+LARGEST_MULTIPLIER = 2**52
+COST_CAP = 2**40  # a scaled cost above this is lowered to it
+
+# These limit the time and memory that a short file can ask for.
+LARGEST_ENUMERATED = 7
+LARGEST_EXPONENT = 5000
+LONGEST_LINE = 2**20
+
+TOLERANCE = Fraction(1, 10**6)  # the relative gap that `optimal` allows when costs are not whole numbers
+INTEGER_TYPES = {4: "<i4", 8: "<i8"}  # by their bytes
 
 
 class Rejected(Exception):
-    pass
+    """The file does not prove its claim. The message says why."""
+
+
+class Problem(NamedTuple):
+    """What the certificate must be about. This is all that the checker takes on trust."""
+
+    tables: Tables  # of Python's integers
+    size: int
+    unit: Fraction  # what 1 in a table is worth
+    ceiling: int  # an assignment that costs this much makes a barred choice, and is no solution
+    rules: Json  # the user's rules, which the tables already enforce; {} if there are none
+
+
+class Multipliers(NamedTuple):
+    """Every assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`."""
+
+    size: int
+    base: int
+    exponent: int
+    u: Tables  # u[r, s][p, i, j], zero where p is r or s
+    v: Tables  # v[r, s][i, j, k], zero where a level repeats
+    cubic: Tables  # the scaled costs of the blocks, if there are any
 
 
 class Node(NamedTuple):
-    """Every assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`."""
+    """A part of the problem: the assignments that make the choices of `path`."""
 
-    m: int
-    base: int
-    exponent: int
-    u: Terms  # u[r, s][p, i, j]
-    v: Terms  # v[r, s][i, j, k]
-    cubic: Terms
+    path: Path
+    size: int  # the number of levels still free
+    tables: Tables  # their costs
+    parent: Multipliers | None
 
 
-def check(file: BinaryIO, terms: Terms, m: int, unit: Fraction, ceiling: int) -> dict[str, Any]:
-    """Return the claim if the file proves it. Costs are multiples of `unit`; one of `ceiling` or more is barred."""
+class Tree(NamedTuple):
+    """The file, and where in it is the line of each node that has not been checked yet."""
+
+    file: BinaryIO
+    offsets: dict[Path, int]
+
+
+# Part 1: the claim
+
+
+def check(file: BinaryIO, problem: Problem) -> Json:
+    """Return the claim if the file, which must be seekable, proves it. Otherwise raise `Rejected`."""
+    require(problem.size <= LARGEST_SIZE, "the instance is too large")
     try:
-        require(m <= LARGEST_SIZE, "the instance is too large")
-        header = read_line(file)
-        require(header.get("format") == "diaby-certificate", "it is not a certificate")
-        require(header["version"] == 1, "it has a newer format version")
-        proved = tree_bound(file, terms, m)
-        claim = read_line(file)
-        require("status" in claim and not file.read(1), "something other than the claim follows the tree")
-        check_claim(claim, proved, terms, m, unit, ceiling)
+        check_header(file, problem.rules)
+        tree, claim = read_outline(file, problem.size)
+        proved = subtree_bound(tree, Node((), problem.size, problem.tables, None))
+        require(not tree.offsets, "a node is not a child of any branch")
+        check_claim(claim, proved, problem)
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         raise Rejected("it is malformed") from None
     return claim
 
 
-def tree_bound(file: BinaryIO, terms: Terms, m: int) -> int:
-    """Read nodes until every case is covered, and return the least bound among the leaves."""
-    waiting: dict[tuple[Any, ...], tuple[Terms, Node | None, list[int]]] = {(): (terms, None, [])}
-    leaves: list[int] = []  # only the least so far is kept
-    while waiting:
-        line = read_line(file)
-        require("path" in line, "a child is missing")
-        path = tuple((index(stage, m), index(level, m)) for stage, level in line["path"])
-        require(path in waiting, "a node is not a child of any open branch")
-        (costs, parent, above), size = waiting.pop(path), m - len(path)
-        costs = given(costs, size + 1, *path[-1]) if path else costs
-        if line.get("enumerate"):
-            require(size <= LARGEST_ENUMERATED, "a leaf is too large to enumerate")
-            leaves = [min([*leaves, min(values(costs, list(permutations(range(size)))))])]
-            continue
-        require(size >= 3 and ("exponent" in line or parent is not None), "a node has nothing to start from")
-        node = fold(parent, *path[-1]) if parent and "exponent" not in line else start(costs, size, line["exponent"])
-        node = read_multipliers(file, node, line["bytes"]) if "bytes" in line else node
-        bound = max([*above, node_bound(node)])
-        if "branch" in line:
-            waiting |= {(*path, choice): (costs, node, [bound]) for choice in children(line["branch"], costs, size)}
-        else:
-            leaves = [min([*leaves, bound])]
-    return leaves[0]
+def check_header(file: BinaryIO, rules: Json) -> None:
+    """The file must be of a known version, and made under the same rules."""
+    expected = json.dumps(rules, sort_keys=True)
+    header = read_line(file, LONGEST_LINE + len(expected))
+    require(header.get("format") == "diaby-certificate", "it is not a certificate")
+    require(header["version"] in VERSIONS, "it has a newer format version")
+    stated = header.get("rules", {})
+    require(stated or not rules, "it was made without rules")
+    require(rules or not stated, "it was made with rules, and none are given here")
+    require(json.dumps(stated, sort_keys=True) == expected, "it was made with other rules")
 
 
-def check_claim(claim: dict[str, Any], proved: int, terms: Terms, m: int, unit: Fraction, ceiling: int) -> None:
-    status, stages = claim["status"], claim["assignment"]
+def check_claim(claim: Json, proved: int, problem: Problem) -> None:
+    """The claim must follow from the fact that no assignment costs less than `proved`."""
+    status = claim["status"]
+    require(status in ("optimal", "feasible", "infeasible", "unknown"), "its status is unknown")
+    if status in ("infeasible", "unknown"):
+        require(claim["assignment"] is None and claim["objective"] is None, "it claims a solution too")
     if status == "infeasible":
-        require(proved >= ceiling, "the tree does not rule out every solution")
-        require(stages is claim["objective"] is claim["bound"] is None, "it claims a solution too")
+        require(claim["bound"] is None, "it claims a bound too")
+        require(proved >= problem.ceiling, "the tree does not rule out every solution")
         return
-    numerator, _, denominator = claim["bound"].partition("/")
-    bound = Fraction(int(numerator), int(denominator or 1)) / unit
-    require(claim["bound"] == str(bound * unit) and bound >= -ceiling, "it is malformed")
+
+    bound = read_fraction(claim["bound"]) / problem.unit
+    require(bound >= -problem.ceiling, "it is malformed")
     require(bound <= proved, "the tree does not prove the claimed bound")
     if status == "unknown":
-        require(stages is claim["objective"] is None, "it claims a solution too")
         return
-    require(status in ("optimal", "feasible"), "its status is unknown")
-    require(sorted(index(stage, m) for stage in stages) == list(range(m)), "its solution is not an assignment")
-    (cost,) = values(terms, [np.argsort(stages)])
-    require(cost < ceiling, "its solution makes a barred choice")
-    require(claim["objective"] == str(cost * unit), "its solution does not have the claimed cost")
-    if status == "optimal" and bound < cost:
-        allowed = Fraction(min(abs(cost), cost - reduced(terms, m)[()]), 10**6) if unit.denominator > 1 else 0
-        require(cost - bound <= allowed, "the bound does not meet the cost")
+
+    cost = solution_cost(claim["assignment"], problem)
+    require(claim["objective"] == str(cost * problem.unit), "its solution does not have the claimed cost")
+    if status == "optimal" and bound != cost:
+        require(cost - bound <= allowed_gap(cost, problem), "the bound does not meet the cost")
 
 
-def children(branch: dict[str, Any], costs: Terms, m: int) -> list[tuple[int, int]]:
-    """The (stage, level) choices that must be proved. A symmetry maps each of the others onto one of them."""
-    by_stage, fixed = {"stage": True, "level": False}[branch["side"]], index(branch["index"], m)
-    twins = {index(twin, m): [index(each, m) for each in image] for twin, image in branch["twins"]}
-    same = list(range(m))
+def solution_cost(assignment: Json, problem: Problem) -> int:
+    """The cost of an assignment, which lists the stage of each level. It must be a solution."""
+    stages = [read_index(stage, problem.size) for stage in assignment]
+    require(sorted(stages) == list(range(problem.size)), "its solution is not an assignment")
+    (cost,) = costs_of_orders(problem.tables, [np.argsort(stages)])
+    require(cost < problem.ceiling, "its solution makes a barred choice")
+    return cost
+
+
+def allowed_gap(cost: int, problem: Problem) -> Fraction:
+    """How far the bound of an optimal solution may fall short. What every assignment pays does not widen it."""
+    if problem.unit.denominator == 1:
+        return Fraction(0)
+    paid_by_all = reduce_tables(problem.tables, problem.size)[()]
+    return TOLERANCE * min(abs(cost), cost - paid_by_all)
+
+
+# Part 2: the tree
+
+
+def read_outline(file: BinaryIO, size: int) -> tuple[Tree, Json]:
+    """Find the line of every node, skipping its multipliers, and read the claim.
+
+    The tree can then be checked depth first, whatever the order of the file, with one path's nodes in memory.
+    """
+    offsets: dict[Path, int] = {}
+    while True:
+        offset = file.tell()
+        line = read_line(file)
+        if "path" not in line:
+            require("status" in line and not file.read(1), "something other than the claim follows the tree")
+            return Tree(file, offsets), line
+        path = tuple((read_index(stage, size), read_index(level, size)) for stage, level in line["path"])
+        require(len(path) <= size, "a path is too long")
+        require(path not in offsets, "a node is there twice")
+        offsets[path] = offset
+        if "bytes" in line:
+            file.seek(multiplier_bytes(size - len(path), line["bytes"]), os.SEEK_CUR)
+
+
+def subtree_bound(tree: Tree, node: Node) -> int:
+    """A number that no assignment of the node costs less than."""
+    require(node.path in tree.offsets, "a child is missing")
+    tree.file.seek(tree.offsets.pop(node.path))
+    line = read_line(tree.file)
+
+    if line.get("enumerate"):
+        require(node.size <= LARGEST_ENUMERATED, "a leaf is too large to enumerate")
+        return min(costs_of_orders(node.tables, list(permutations(range(node.size)))))
+
+    multipliers = node_multipliers(tree.file, line, node)
+    own_bound = node_bound(multipliers)
+    if "branch" not in line:
+        return own_bound
+
+    child_bounds = []
+    for choice in children(line["branch"], node):
+        child = Node((*node.path, choice), node.size - 1, restrict(node.tables, node.size, choice), multipliers)
+        child_bounds.append(subtree_bound(tree, child))
+    return max(own_bound, min(child_bounds))
+
+
+def node_multipliers(file: BinaryIO, line: Json, node: Node) -> Multipliers:
+    """A node starts afresh or from its parent's multipliers, and may then take better ones from the file."""
+    require(node.size >= 3, "a node is too small to have multipliers")
+    if "exponent" in line:
+        multipliers = start(node.tables, node.size, line["exponent"])
+    elif node.parent is not None:
+        multipliers = fold(node.parent, node.path[-1])
+    else:
+        raise Rejected("the root has nothing to start from")
+    if "bytes" in line:
+        return read_multipliers(file, multipliers, line["bytes"])
+    return multipliers
+
+
+def children(branch: Json, node: Node) -> list[Choice]:
+    """The choices that must be proved: every level for one stage, or every stage for one level, less the twins.
+
+    A twin needs no proof, because a symmetry of the costs maps it onto a child that has one.
+    """
+    m = node.size
+    require(branch["side"] in ("stage", "level"), "it is malformed")
+    on_stage = branch["side"] == "stage"
+    index = read_index(branch["index"], m)
+    twins = {read_index(twin, m): [read_index(each, m) for each in image] for twin, image in branch["twins"]}
+
+    identity = list(range(m))
     for twin, image in twins.items():
-        require(sorted(image) == same and image[twin] not in twins, "a symmetry leads to no proved child")
-        stages, levels = (same, image) if by_stage else (image, same)
-        for key, table in costs.items():
-            moved = np.array([stages[r] for r in key], int)
-            other = costs[tuple(sorted(moved))].transpose(moved.argsort().argsort())[np.ix_(*[levels] * len(key))]
-            require(np.all((table == other) | ~distinct(m, len(key))), "a symmetry is false")
-    return [(fixed, other) if by_stage else (other, fixed) for other in same if other not in twins]
+        require(sorted(image) == identity, "a symmetry is not a permutation")
+        require(image[twin] not in twins, "a symmetry leads to no proved child")
+        if on_stage:
+            check_symmetry(node.tables, stages=identity, levels=image)
+        else:
+            check_symmetry(node.tables, stages=image, levels=identity)
+
+    to_prove = [other for other in identity if other not in twins]
+    if on_stage:
+        return [(index, level) for level in to_prove]
+    return [(stage, index) for stage in to_prove]
 
 
-def values(costs: Terms, orders: list[Any]) -> Any:
+def check_symmetry(tables: Tables, stages: list[int], levels: list[int]) -> None:
+    """Renaming each stage r to `stages[r]`, and each level i to `levels[i]`, must change no cost."""
+    for key, table in tables.items():
+        renamed = [stages[r] for r in key]
+        renamed_key = tuple(sorted(renamed))
+        axes = [renamed_key.index(r) for r in renamed]
+        image = tables[renamed_key].transpose(axes)[np.ix_(*[levels] * len(key))]
+        is_unused = ~all_differ(len(levels), len(key))
+        require(np.all((table == image) | is_unused), "a symmetry is false")
+
+
+def costs_of_orders(tables: Tables, orders: list[Any]) -> Array:
     """The cost of each order, which lists the level at each stage."""
     levels = np.array(orders, int)
-    return sum((table[*(levels[:, r] for r in key)] for key, table in costs.items()), np.zeros(len(levels), object))
-
-
-def given(tables: Terms, m: int, stage: int, level: int) -> Terms:
-    """The tables that are left, renumbered, when `level` takes `stage`."""
-    left: Terms = {}
-    rest = np.delete(np.arange(m), level)
+    costs = np.zeros(len(levels), object)
     for key, table in tables.items():
-        new = tuple(r - (r > stage) for r in key if r != stage)
-        part = table[np.ix_(*([level] if r == stage else rest for r in key))]
-        part = np.array(part, table.dtype).reshape([m - 1] * len(new))
-        left[new] = np.array(left.get(new, 0) + part, table.dtype)
-    return left
+        costs += table[tuple(levels[:, r] for r in key)]
+    return costs
 
 
-def reduced(terms: Terms, m: int) -> Terms:
-    """Move minima to lower-order tables. Each step leaves the cost of every assignment as it is."""
-    costs: Terms = {**terms, (): terms[()].item()}
-    apart, two = distinct(m, 2), list(combinations(range(m), 2))
-    for key in [key for key in costs if len(key) > 1]:
-        least = costs[key][distinct(m, len(key))].min()
-        costs[key], costs[()] = costs[key] - least, costs[()] + least
-    if two:  # every two levels sit at exactly one pair of stages
-        least = np.min([table for key in two for table in (costs[key], costs[key].T)], 0)
-        costs |= {key: costs[key] - least for key in two} | {(): costs[()] + np.triu(least, 1).sum()}
-    for r, s in two:
-        for stage in (r, s):
-            least = costs[r, s][apart].reshape(m, m - 1).min(1)
-            costs[r, s], costs[stage,] = (costs[r, s] - least[:, None]).T, costs[stage,] + least
-    fixed = np.array([costs[r,] for r in range(m)])
-    for axis in (1, 0):
-        least = fixed.min(axis, keepdims=True)
-        fixed, costs[()] = fixed - least, costs[()] + least.sum()
-    return costs | {(r,): fixed[r] for r in range(m)}
+def restrict(tables: Tables, m: int, choice: Choice) -> Tables:
+    """The tables of the other stages and levels, renumbered, once a choice is made."""
+    stage, level = choice
+    other_stages = all_but(stage, m)
+    other_levels = all_but(level, m)
+    restricted: Tables = {}
+    for key, table in tables.items():
+        new_key = tuple(other_stages.index(r) for r in key if r != stage)
+        levels_by_axis = [[level] if r == stage else other_levels for r in key]
+        part = np.array(table[np.ix_(*levels_by_axis)], table.dtype).reshape([m - 1] * len(new_key))
+        restricted[new_key] = np.array(restricted.get(new_key, 0) + part, table.dtype)
+    return restricted
 
 
-def start(terms: Terms, m: int, exponent: int) -> Node:
-    """A node with the costs spread evenly. They are only ever rounded or capped downwards."""
-    require(type(exponent) is int and abs(exponent) <= 5000, "an exponent is out of range")
-    costs = reduced(terms, m)
-    base, up, down = costs.pop(()), max(exponent, 0), max(-exponent, 0)
-    scaled = {
-        key: (np.minimum(table * distinct(m, len(key)) >> down, COST_CAP >> up) << up).astype(np.int64)
-        for key, table in costs.items()
-    }
-    none = {key: np.zeros((m, m, m), np.int64) for key in combinations(range(m), 2)}
-    pair = {(r, s): scaled[r, s] + scaled[r,][:, None] // (m - 1) + scaled[s,] // (m - 1) for r, s in none}
+# Part 3: the bound of one node
+
+
+def node_bound(multipliers: Multipliers) -> int:
+    """The sum of the blocks' least reduced costs, rounded up because every cost is a whole number."""
+    is_used = all_differ(multipliers.size, 3)
+    blocks = combinations(range(multipliers.size), 3)
+    total = sum(int(reduced_costs(multipliers, block)[is_used].min()) for block in blocks)
+    return multipliers.base + ceil(total / Fraction(2) ** multipliers.exponent)
+
+
+def reduced_costs(multipliers: Multipliers, block: tuple[int, ...]) -> Array:
+    """What a block charges when the levels [i, j, k] take its stages.
+
+    Over all its blocks, an assignment with i at r and j at s pays u[r, s][p, i, j] once for each other stage p, and
+    v[r, s][i, j, k] once for each other level k. So it pays the pair's `pair_costs`, and only those sums matter.
+    """
+    r, s, p = block
+    u = multipliers.u
+    v = multipliers.v
+    by_third_stage = u[r, s][p][:, :, None] + u[r, p][s][:, None] + u[s, p][r]
+    by_third_level = v[r, s] + v[r, p].transpose(0, 2, 1) + v[s, p].transpose(2, 0, 1)
+    return by_third_stage + by_third_level + multipliers.cubic.get(block, 0)
+
+
+def pair_costs(multipliers: Multipliers) -> Tables:
+    """What the multipliers of each two stages add up to, for the levels [i, j]."""
+    return {pair: u.sum(axis=0) + multipliers.v[pair].sum(axis=2) for pair, u in multipliers.u.items()}
+
+
+def spread(multipliers: Multipliers, amounts: Tables) -> Multipliers:
+    """Add to each pair's costs, through U: evenly over the other stages, with the remainder at the first of them."""
+    m = multipliers.size
+    new_u = {}
+    for pair, amount in amounts.items():
+        other_stages = [p for p in range(m) if p not in pair]
+        share, remainder = np.divmod(amount * all_differ(m, 2), len(other_stages))
+        u = multipliers.u[pair].copy()
+        u[other_stages] += share
+        u[other_stages[0]] += remainder
+        require_small(u)
+        new_u[pair] = u
+    return multipliers._replace(u=new_u)
+
+
+def start(tables: Tables, m: int, exponent: Json) -> Multipliers:
+    """Multipliers that spread the costs evenly. Costs are only ever rounded or capped downwards."""
+    require(type(exponent) is int and abs(exponent) <= LARGEST_EXPONENT, "an exponent is out of range")
+    reduced = reduce_tables(tables, m)
+    base = reduced.pop(())
+    scaled = {key: scale(table * all_differ(m, len(key)), exponent) for key, table in reduced.items()}
+
+    # Each stage is in m - 1 pairs, which share its cost.
+    shares = [scaled[r,] // (m - 1) for r in range(m)]
+    amounts: Tables = {(r, s): scaled[r, s] + shares[r][:, None] + shares[s] for r, s in combinations(range(m), 2)}
+    zeros = dict.fromkeys(amounts, np.zeros((m, m, m), np.int64))
     cubic = {key: table for key, table in scaled.items() if len(key) == 3}
-    return spread(Node(m, base, exponent, none, none, cubic), pair)
+    return spread(Multipliers(m, base, exponent, zeros, zeros, cubic), amounts)
 
 
-def spread(node: Node, pair: Terms) -> Node:
-    """Add pair costs to U: evenly over the other stages, with the remainder at the first of them."""
-    u = {}
-    for key, amount in pair.items():
-        outside = [p for p in range(node.m) if p not in key]
-        share, remainder = np.divmod(amount * distinct(node.m, 2), node.m - 2)
-        u[key] = np.zeros_like(node.u[key])
-        u[key][outside] = node.u[key][outside] + share
-        u[key][outside[0]] += remainder
-        require_small(u[key])
-    return node._replace(u=u)
+def scale(table: Array, exponent: int) -> Array:
+    """A table with no negative entry, times 2 ** `exponent`: rounded down, capped, and in 64 bits."""
+    if exponent < 0:
+        return np.minimum(table >> -exponent, COST_CAP).astype(np.int64)
+    return (np.minimum(table, COST_CAP >> exponent) << exponent).astype(np.int64)
 
 
-def read_multipliers(file: BinaryIO, node: Node, size: int) -> Node:
-    """Take any U and V, and adjust U so that they add up to the same pair costs as before."""
-    m, count = node.m, 2 * comb(node.m, 2) * node.m**3
-    kind = {4: "<i4", 8: "<i8"}[size]
-    content = file.read(count * size)
-    require(len(content) == count * size, "it is cut short")
-    every_u, every_v = require_small(np.frombuffer(content, kind).astype(np.int64)).reshape(2, -1, m, m, m)
-    keys = list(combinations(range(m), 2))
-    u = {key: table * distinct(m, 3)[key][:, None, None] for key, table in zip(keys, every_u, strict=True)}
-    v = {key: table * distinct(m, 3) for key, table in zip(keys, every_v, strict=True)}
-    missing = {key: (node.u[key] - u[key]).sum(0) + (node.v[key] - v[key]).sum(2) for key in keys}
-    return spread(node._replace(u=u, v=v), missing)
+def read_multipliers(file: BinaryIO, current: Multipliers, width: Json) -> Multipliers:
+    """Take any U and V from the file, and adjust U so that they add up to the same pair costs as before."""
+    m = current.size
+    content = file.read(multiplier_bytes(m, width))
+    numbers = np.frombuffer(content, INTEGER_TYPES[width]).astype(np.int64)
+    require_small(numbers)
+    all_u, all_v = numbers.reshape(2, comb(m, 2), m, m, m)
+
+    u: Tables = {}
+    v: Tables = {}
+    for number, pair in enumerate(combinations(range(m), 2)):
+        u[pair] = all_u[number]
+        v[pair] = all_v[number]
+        # No assignment pays these entries, so they must not count towards the pair's costs.
+        u[pair][list(pair)] = 0
+        v[pair][~all_differ(m, 3)] = 0
+    proposed = current._replace(u=u, v=v)
+
+    due = pair_costs(current)
+    paid = pair_costs(proposed)
+    return spread(proposed, {pair: due[pair] - paid[pair] for pair in due})
 
 
-def reduced_costs(node: Node, r: int, s: int, p: int) -> Any:
-    u, v = node.u, node.v
-    of_stages = u[r, s][p][:, :, None] + u[r, p][s][:, None] + u[s, p][r]
-    of_levels = v[r, s] + v[r, p].transpose(0, 2, 1) + v[s, p].transpose(2, 0, 1)
-    return of_stages + of_levels + node.cubic.get((r, s, p), 0)
+def fold(parent: Multipliers, choice: Choice) -> Multipliers:
+    """The child's multipliers. Its blocks keep their reduced costs, and those that held the stage become pair costs."""
+    m = parent.size
+    stage, level = choice
+    stages = all_but(stage, m)
+    levels = all_but(level, m)
+
+    u: Tables = {}
+    v: Tables = {}
+    for r, s in combinations(range(m - 1), 2):
+        old_pair = (stages[r], stages[s])
+        u[r, s] = parent.u[old_pair][np.ix_(stages, levels, levels)]
+        v[r, s] = parent.v[old_pair][np.ix_(levels, levels, levels)]
+    cubic = {block: table for block, table in parent.cubic.items() if stage not in block}
+    child = parent._replace(size=m - 1, u=u, v=v, cubic=restrict(cubic, m, choice))
+
+    held: Tables = {block: reduced_costs(parent, block) for block in combinations(range(m), 3) if stage in block}
+    return spread(child, restrict(held, m, choice))
 
 
-def node_bound(node: Node) -> int:
-    """The sum of the blocks' minima, rounded up because every cost is a whole number."""
-    valid = distinct(node.m, 3)
-    floor = sum(int(reduced_costs(node, *block)[valid].min()) for block in combinations(range(node.m), 3))
-    return node.base + ceil(floor / Fraction(2) ** node.exponent)
+def reduce_tables(tables: Tables, m: int) -> Tables:
+    """Move minima into tables of fewer stages, until no cost is negative. Every assignment costs what it did."""
+    reduced = dict(tables)
+    constant = tables[()].item()
+    pairs = list(combinations(range(m), 2))
+
+    # An assignment pays one entry of each table.
+    for key, table in tables.items():
+        if len(key) > 1:
+            least = table[all_differ(m, len(key))].min()
+            reduced[key] = table - least
+            constant += least
+
+    # Every two levels sit at exactly one pair of stages, in one order or the other.
+    if pairs:
+        least = np.min([reduced[pair] for pair in pairs], axis=0)
+        least = np.minimum(least, least.T)
+        for pair in pairs:
+            reduced[pair] = reduced[pair] - least
+        constant += sum(least[i, j] for i, j in combinations(range(m), 2))
+
+    # What a level pays in a pair's table wherever the other level is, it can pay in its own stage's table.
+    for pair in pairs:
+        for stage in pair:  # the rows and then, as the table is transposed each time, the columns
+            least = reduced[pair][all_differ(m, 2)].reshape(m, m - 1).min(axis=1)
+            reduced[pair] = (reduced[pair] - least[:, None]).T
+            reduced[stage,] = reduced[stage,] + least
+
+    # Every stage has one level, and every level has one stage.
+    singles = np.array([reduced[r,] for r in range(m)])
+    for axis in (1, 0):
+        least = singles.min(axis=axis, keepdims=True)
+        singles = singles - least
+        constant += least.sum()
+    for r in range(m):
+        reduced[r,] = singles[r]
+
+    reduced[()] = constant
+    return reduced
 
 
-def fold(node: Node, stage: int, level: int) -> Node:
-    """The child: its blocks keep their reduced costs, and the blocks that held `stage` become pair costs."""
-    m = node.m
-    stages, levels = np.delete(np.arange(m), stage), np.delete(np.arange(m), level)
-    keys = {(r, s): (stages[r], stages[s]) for r, s in combinations(range(m - 1), 2)}
-    u = {new: node.u[old][np.ix_(stages, levels, levels)] for new, old in keys.items()}
-    v = {new: node.v[old][np.ix_(levels, levels, levels)] for new, old in keys.items()}
-    held = {block: reduced_costs(node, *block) for block in combinations(range(m), 3) if stage in block}
-    cubic = given({block: table for block, table in node.cubic.items() if stage not in block}, m, stage, level)
-    return spread(Node(m - 1, node.base, node.exponent, u, v, cubic), given(held, m, stage, level))
+# Small tools
 
 
 @cache
-def distinct(m: int, axes: int) -> Any:
-    """Where the indices of a table all differ."""
+def all_differ(m: int, axes: int) -> Array:
+    """A mask of the entries of a table in which no level repeats. No assignment pays any other."""
     mask = np.ones([m] * axes, bool)
-    for a, b in combinations(list(np.indices(mask.shape)), 2):
-        mask &= a != b
+    for first, second in combinations(list(np.indices(mask.shape)), 2):
+        mask &= first != second
     return mask
 
 
-def read_line(file: BinaryIO) -> Any:
-    line = file.readline(2**20)
+def all_but(taken: int, m: int) -> list[int]:
+    """The stages or levels that are left when one is taken."""
+    return [each for each in range(m) if each != taken]
+
+
+def multiplier_bytes(m: int, width: Json) -> int:
+    """The room that a node's U and V take in the file."""
+    return 2 * comb(m, 2) * m**3 * np.dtype(INTEGER_TYPES[width]).itemsize
+
+
+def read_line(file: BinaryIO, longest: int = LONGEST_LINE) -> Json:
+    """One line of JSON."""
+    line = file.readline(longest)
     require(line.endswith(b"\n"), "it is cut short")
     return json.loads(line)
 
 
-def index(value: Any, m: int) -> int:
+def read_index(value: Json, m: int) -> int:
+    """A stage or a level. NumPy would take a negative number as counted from the end, and `True` as a mask."""
     require(type(value) is int and 0 <= value < m, "a stage or level is out of range")
-    return int(value)
+    return value
 
 
-def require_small(numbers: Any) -> Any:
-    require(numbers.min() >= -LARGEST_NUMBER and numbers.max() <= LARGEST_NUMBER, "a multiplier is too large")
-    return numbers
+def read_fraction(text: Json) -> Fraction:
+    """A fraction in its lowest terms. `Fraction(text)` would also take 1e999999999, and never finish."""
+    value = Fraction(*map(int, text.split("/")))
+    require(str(value) == text, "it is malformed")
+    return value
 
 
-def require(condition: Any, fault: str) -> None:
+def require_small(numbers: Array) -> None:
+    """Refuse multipliers whose sums could overflow."""
+    is_small = numbers.min() >= -LARGEST_MULTIPLIER and numbers.max() <= LARGEST_MULTIPLIER
+    require(is_small, "a multiplier is too large")
+
+
+def require(condition: object, fault: str) -> None:
+    """Reject the file unless the condition holds."""
     if not condition:
         raise Rejected(fault)

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import diaby
-from diaby.api.verifying import as_terms
+from diaby.api.verifying import as_problem
 from diaby.core import checker
 from diaby.core.search import node as subproblem
 
@@ -35,8 +35,7 @@ def joined(parts):
 
 
 def check(instance, content):
-    costs = instance.costs()
-    return checker.check(io.BytesIO(content), as_terms(costs), costs.size, costs.unit, costs.ceiling)
+    return checker.check(io.BytesIO(content), as_problem(instance))
 
 
 @pytest.fixture(scope="module")
