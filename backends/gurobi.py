@@ -1,7 +1,9 @@
 """Gurobi, through gurobipy."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,19 @@ from diaby.core.errors import SolverError, UnavailableError
 from diaby.core.hooks import hookimpl
 from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
+from diaby.core.plugins.size_cap import SizeCap
+
+from ._shared import over_the_cap
 
 _METHODS = {"dual": 1, "primal": 0, "barrier": 2, "first-order": 6}
-_FREE_CAP = 2000
+_FREE_COLUMNS = 2000
+_FREE_CAP = SizeCap(_FREE_COLUMNS)
+_SEEDS = 2_000_000_000
 
 
 class Gurobi(Backend):
+    """Gurobi. Without a licence file it runs under the size-limited licence that comes with gurobipy."""
+
     name = "gurobi"
     title = "Gurobi"
     methods = tuple(_METHODS)
@@ -23,14 +32,10 @@ class Gurobi(Backend):
     def availability(self) -> Availability:
         return Availability.of_packages("gurobipy")
 
-    def size_cap(self) -> int | None:
-        try:
-            with _empty_problem(verbose=False) as problem:
-                problem.addVars(_FREE_CAP + 1)
-                problem.optimize()
-        except _OverTheCap:
-            return _FREE_CAP
-        return None
+    def size_cap(self) -> SizeCap | None:
+        with _empty_problem(verbose=False) as problem:
+            problem.addMVar(_FREE_COLUMNS + 1)
+            return None if _solved_within_licence(problem) else _FREE_CAP
 
     def solve(self, model: Model, settings: Settings) -> Outcome:
         from gurobipy import GRB
@@ -42,9 +47,13 @@ class Gurobi(Backend):
             constraints = problem.addMConstr(model.matrix[rows], x, senses, right_sides)
             problem.ObjCon = model.offset
             self._configure(problem, _options(model, settings))
-            problem.optimize()
+            if not _solved_within_licence(problem):
+                raise over_the_cap(self.title, _FREE_CAP)
+
             if problem.Status == GRB.INFEASIBLE:
                 return Outcome("infeasible")
+            if problem.Status == GRB.CUTOFF:
+                return Outcome("limit", limit="solver")
             if problem.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
                 return self.infeasible_or_unbounded(model, settings)
             if problem.Status == GRB.NUMERIC:
@@ -73,8 +82,29 @@ class Gurobi(Backend):
                 raise self.bad_value(name, value) from None
 
 
-class _OverTheCap(UnavailableError):
-    pass
+@cache
+def _environment() -> Any:
+    """One for the life of the process, since a floating licence gives each environment a token."""
+    import gurobipy
+
+    try:
+        return gurobipy.Env(params={"OutputFlag": 0})
+    except gurobipy.GurobiError as error:
+        said = " ".join(str(error).split())
+        raise UnavailableError(f"Gurobi has no licence here ({said}); {_licence_advice(said)}") from None
+
+
+def _licence_advice(error: str) -> str:
+    """What to do about it. Gurobi gives all these causes one error code."""
+    if older := re.search(r"license is for version (\d+)", error):
+        return f'install the version that the licence is for: pip install "gurobipy=={older[1]}.*"'
+    if "not valid for Gurobi version" in error:
+        return "install the version of gurobipy that the licence is for"
+    if re.search("server|token|resolve host", error, re.IGNORECASE):
+        return "check that the server named in the licence file can be reached and has a token free"
+    if "expired" in error:
+        return "renew it, or for the free licence: pip install --upgrade gurobipy"
+    return "set GRB_LICENSE_FILE to a valid licence file, or remove that file to use the free licence"
 
 
 @contextmanager
@@ -82,32 +112,42 @@ def _empty_problem(verbose: bool) -> Iterator[Any]:
     import gurobipy
 
     try:
-        with gurobipy.Env(params={"OutputFlag": int(verbose)}) as env, gurobipy.Model(env=env) as problem:
+        with gurobipy.Model(env=_environment()) as problem:
+            problem.setParam("OutputFlag", int(verbose))
             yield problem
     except gurobipy.GurobiError as error:
-        if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
-            raise _OverTheCap(
-                f"the free licence of Gurobi takes at most {_FREE_CAP:,} rows and columns; "
-                "use a full licence, or the backend highs or native"
-            ) from None
-        if error.errno == gurobipy.GRB.Error.NO_LICENSE:
-            raise UnavailableError(f"Gurobi has no licence here ({error}); set GRB_LICENSE_FILE to one") from None
         if error.errno == gurobipy.GRB.Error.OUT_OF_MEMORY:
             raise MemoryError from None
+        if error.errno == gurobipy.GRB.Error.NO_LICENSE:
+            raise UnavailableError(f"Gurobi lost its licence ({error}); {_licence_advice(str(error))}") from None
         raise
+
+
+def _solved_within_licence(problem: Any) -> bool:
+    from gurobipy import GRB, GurobiError
+
+    try:
+        problem.optimize()
+    except GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return False
+        raise
+    return True
 
 
 def _options(model: Model, settings: Settings) -> dict[str, Any]:
     options: dict[str, Any] = {
         "Threads": settings.threads or 0,
-        "Seed": settings.seed % 2_000_000_000,
+        "Seed": settings.seed % _SEEDS,
         "MIPGap": settings.gap,
         "TimeLimit": settings.seconds_left(),
     }
     if model.integer is None:
-        options["Method"] = _METHODS[settings.method or ("dual" if model.columns <= _FREE_CAP else "barrier")]
-        options["Crossover"] = 0 if settings.crossover is False else -1
-        options["OptimalityTol"] = 1e-8
+        default = "dual" if model.columns <= _FREE_COLUMNS else "barrier"
+        options["Method"] = _METHODS[settings.method or default]
+        options["OptimalityTol"] = 1e-8  # rougher duals may leave a node just open
+        if settings.crossover is False:
+            options["Crossover"] = 0
     elif settings.method:
         options["Method"] = _METHODS[settings.method]
     return options | dict(settings.options)
@@ -124,4 +164,5 @@ def _if_there(holder: Any, attribute: str) -> Any:
 
 @hookimpl
 def diaby_backends() -> list[Backend]:
+    """Offer this backend."""
     return [Gurobi()]

@@ -12,6 +12,9 @@ from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 from . import _cbc
+from ._shared import under_cutoff
+
+_SEEDS = 2**31
 
 # The attributes of mip.Model that steer CBC.
 _OPTIONS: dict[str, type] = {
@@ -22,6 +25,8 @@ _OPTIONS: dict[str, type] = {
 
 
 class Mip(Backend):
+    """CBC as a library."""
+
     name = "mip"
     title = "CBC (Python-MIP)"
     aliases = ("cbc",)
@@ -36,7 +41,7 @@ class Mip(Backend):
         problem = mip.Model(solver_name=mip.CBC)  # or it may choose another solver
         rows = _load(problem, model)
         self._configure(problem, settings)
-        linear = model.integer is None or not model.integer.any()
+        linear = model.integer is None
         status = problem.optimize(relax=linear, max_seconds=settings.seconds_left()).name
         if status in ("INFEASIBLE", "INT_INFEASIBLE"):
             return _cbc.infeasible(settings)
@@ -45,13 +50,15 @@ class Mip(Backend):
         if status == "ERROR":
             raise SolverError("CBC gave up on numerical trouble; try another method")
         solver = problem.solver
-        values = np.array([solver.var_get_x(column) for column in problem.vars][:-1], float)
-        duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)
+        values = np.array([solver.var_get_x(column) for column in problem.vars], float)[: model.columns]
         if linear:
+            duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)
             return Outcome("optimal" if status == "OPTIMAL" else "limit", values, np.bincount(rows, duals, model.rows))
         if status == "OPTIMAL":
-            return Outcome("optimal", values, bound=problem.objective_bound)
-        return Outcome("limit", values, bound=_cbc.bound_at_limit(model, problem.objective_bound))
+            outcome = Outcome("optimal", values, bound=problem.objective_bound)
+        else:
+            outcome = Outcome("limit", values, bound=_cbc.bound_at_limit(model, problem.objective_bound))
+        return under_cutoff(outcome, model, float(settings.options.get("cutoff", "inf")))
 
     def _configure(self, problem: Any, settings: Settings) -> None:
         import mip
@@ -61,7 +68,7 @@ class Mip(Backend):
         problem.lp_method = mip.LP_Method["BARRIERNOCROSS" if no_crossover else method.upper()]
         problem.verbose = int(settings.verbose)
         problem.threads = settings.threads or 0
-        problem.seed = settings.seed % 2**31
+        problem.seed = settings.seed % _SEEDS
         problem.max_mip_gap = settings.gap
         for name, value in settings.options.items():
             if name not in _OPTIONS:
@@ -87,7 +94,8 @@ def _load(problem: Any, model: Model) -> Array:
     problem.add_var(lb=1, ub=1, obj=model.offset)  # CBC would leave a constant out of its bound and its gap
     rows, senses, right_sides = model.one_sided_rows()
     matrix = model.matrix[rows]
-    columns, values = [x[column] for column in matrix.indices.tolist()], matrix.data.tolist()
+    columns = [x[column] for column in matrix.indices.tolist()]
+    values = matrix.data.tolist()
     for (start, end), sense, right_side in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
         problem.add_constr(mip.LinExpr(columns[start:end], values[start:end], -right_side, str(sense)))
     return rows
@@ -95,4 +103,5 @@ def _load(problem: Any, model: Model) -> Array:
 
 @hookimpl
 def diaby_backends() -> list[Backend]:
+    """Offer this backend."""
     return [Mip()]

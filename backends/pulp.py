@@ -1,11 +1,12 @@
 """CBC, through PuLP 3 or 4, which runs it as a command."""
 
+import operator
 import re
 import subprocess
 import sys
 import tempfile
 from itertools import pairwise
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +19,26 @@ from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 from . import _cbc
+from ._shared import under_cutoff
 
 _METHODS = {"dual": "dualSimplex", "primal": "primalSimplex", "barrier": "barrier"}
+_SENSES = {"=": operator.eq, ">": operator.ge, "<": operator.le}
+_SEEDS = 2**31 - 1
+
+
+def _spellings(name: str, shortest: int) -> tuple[str, ...]:
+    """CBC takes the start of an option's name for the whole."""
+    return tuple(name[:length] for length in range(shortest, len(name) + 1))
 
 
 class Pulp(Backend):
+    """CBC as a command."""
+
     name = "pulp"
     title = "CBC (PuLP)"
     aliases = ("cbc",)
     methods = tuple(_METHODS)
+    pruning_options = _spellings("increment", 3)
 
     def availability(self) -> Availability:
         found = Availability.of_packages("pulp")
@@ -35,8 +47,8 @@ class Pulp(Backend):
 
     def solve(self, model: Model, settings: Settings) -> Outcome:
         for name, value in settings.options.items():
-            self._check_option(name, str(value))
-        linear = model.integer is None or not model.integer.any()
+            self._check_option(name, value)
+        linear = model.integer is None
         problem, x, rows = _translate(model)
         with tempfile.TemporaryDirectory() as folder:
             files = Path(folder, "model")
@@ -49,25 +61,23 @@ class Pulp(Backend):
             return self.infeasible_or_unbounded(model, settings)
         if not verdict.startswith(("Optimal", "Stopped")):
             raise SolverError(f"CBC failed: {verdict}")
-        values, bound = np.array([column.varValue for column in x], float), None
-        # A newer CBC says "Optimal (within gap tolerance)" even when no gap is left.
-        if verdict.startswith("Optimal -") or re.search(r"^Gap:\s+0$", log, re.MULTILINE):
-            bound = model.cost @ values + model.offset
-        elif lower_bound := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
-            bound = float(lower_bound[1])
-            bound -= max(5e-4, 5e-6 * abs(bound))  # the log rounds it, to three decimals or six digits
+
+        values = np.array([column.varValue for column in x], float)
+        bound = _bound(verdict, log, model.cost @ values + model.offset)
         if verdict.startswith("Optimal"):
-            return Outcome("optimal", values, duals, bound=bound)
-        return Outcome("limit", values, duals, bound=None if linear else _cbc.bound_at_limit(model, bound))
+            outcome = Outcome("optimal", values, duals, bound=bound)
+        else:
+            outcome = Outcome("limit", values, duals, bound=None if linear else _cbc.bound_at_limit(model, bound))
+        cutoffs = [float(value) for name, value in settings.options.items() if name.lower() in _spellings("cutoff", 4)]
+        return under_cutoff(outcome, model, min(cutoffs, default=inf))
 
     def _check_option(self, name: str, value: str) -> None:
         """CBC complains of a bad option only in its log, so rehearse each one."""
         said = _ask_cbc(f"-{name}", value)
         if not name.isalnum() or re.search("No match|Unrecognized|Short match|Multiple matches", said):
-            listing = _ask_cbc("-?").partition("parameters:")[2].partition("Total time")[0]
-            lines = [line for line in listing.splitlines() if ":" not in line]
-            known = set(re.findall(r"\w+", re.sub("[()]", "", " ".join(lines))))
-            raise self.bad_value(name, value) if name in known else self.unknown_option(name, known)
+            if name not in (known := _option_names()):
+                raise self.unknown_option(name, known)
+            raise self.bad_value(name, value)
         if len(value.split()) != 1 or re.search("Possible options|[Ii]llegal|valid range", said):
             raise self.bad_value(name, value)
 
@@ -81,15 +91,15 @@ def _translate(model: Model) -> tuple[Any, list[Any], Array]:
     x = []
     for column, bounds in enumerate(zip(model.lower.tolist(), model.upper.tolist(), strict=True)):
         kind = "Integer" if model.integer is not None and model.integer[column] else "Continuous"
-        x.append(problem.add_variable(f"x{column}", *(each if isfinite(each) else None for each in bounds), kind))
+        lower, upper = (bound if isfinite(bound) else None for bound in bounds)
+        x.append(problem.add_variable(f"x{column}", lower, upper, kind))
     one = problem.add_variable("one", 1, 1)  # CBC would leave a constant out of its bound and its gap
     problem.setObjective(expression([*zip(x, model.cost.tolist(), strict=True), (one, model.offset)]))
     rows, senses, right_sides = model.one_sided_rows()
     matrix = model.matrix[rows]
     terms = list(zip((x[column] for column in matrix.indices.tolist()), matrix.data.tolist(), strict=True))
     for (start, end), sense, right in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
-        left = expression(terms[start:end])
-        problem.addConstraint(left == right if sense == "=" else left >= right if sense == ">" else left <= right)
+        problem.addConstraint(_SENSES[sense](expression(terms[start:end]), right))
     return problem, x, rows
 
 
@@ -97,7 +107,7 @@ def _run(problem: Any, linear: bool, settings: Settings, files: Path) -> str:
     """Have PuLP run CBC, keeping its files under the name `files`. Returns the log."""
     import pulp
 
-    seed = settings.seed % (2**31 - 1) + 1  # 0 would mean the time of day
+    seed = settings.seed % _SEEDS + 1  # 0 would mean the time of day
     options: dict[str, object] = {"randomSeed": seed, "randomCbcSeed": seed, "ratioGap": settings.gap}
     if settings.time_limit is not None:
         options |= {"timeMode": "elapsed", "seconds": settings.seconds_left()}
@@ -115,8 +125,20 @@ def _run(problem: Any, linear: bool, settings: Settings, files: Path) -> str:
     cbc.create_tmp_files = lambda _, *suffixes: [f"{files}.{suffix}" for suffix in suffixes]
     cbc.keepFiles = True
     cbc.solve_CBC(problem)
-    print(said := log.read_text(errors="replace"), end="")
+    said = log.read_text(errors="replace")
+    print(said, end="")
     return said
+
+
+def _bound(verdict: str, log: str, objective: float) -> float | None:
+    """The bound that CBC proved, which it gives only in its log."""
+    # A newer CBC says "Optimal (within gap tolerance)" even when no gap is left.
+    if verdict.startswith("Optimal -") or re.search(r"^Gap:\s+0$", log, re.MULTILINE):
+        return objective
+    if line := re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE):
+        rounded = float(line[1])
+        return rounded - max(5e-4, 5e-6 * abs(rounded))  # the log rounds it, to three decimals or six digits
+    return None
 
 
 def _full_duals(files: Path, count: int) -> Array:
@@ -136,10 +158,17 @@ def _executable() -> str:
     return _bundled_cbc() or pulp.COIN_CMD().path
 
 
+def _option_names() -> set[str]:
+    listing = _ask_cbc("-?").partition("parameters:")[2].partition("Total time")[0]
+    names = " ".join(line for line in listing.splitlines() if ":" not in line)  # the other lines are headings
+    return set(re.findall(r"\w+", re.sub("[()]", "", names)))  # brackets mark what may be left out
+
+
 def _ask_cbc(*arguments: str) -> str:
     return subprocess.run([_executable(), *arguments, "-quit"], capture_output=True, text=True, errors="replace").stdout
 
 
 @hookimpl
 def diaby_backends() -> list[Backend]:
+    """Offer this backend."""
     return [Pulp()]

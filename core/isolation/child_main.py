@@ -11,20 +11,24 @@ from ..plugins.backend import Backend
 
 
 def serve() -> None:
+    """Answer requests until the parent closes the pipe."""
     # Solvers print to descriptor 1 whatever they are told, so the pipes move out of their way.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     backend = None
     while requests.peek(1):
-        parcel, method, arguments = pickle.load(requests)
+        pickled, method, arguments = pickle.load(requests)
         try:
-            backend = backend or parcel.open()
+            if backend is None:
+                backend = pickled.open()
             reply = pickle.dumps(_call(backend, method, arguments), protocol=5)
         except Exception as error:
             if not isinstance(error, DiabyError):
                 traceback.print_exc()
-            reply = pickle.dumps(_as_ours(error, backend.title if backend else parcel.module))
+            title = pickled.module if backend is None else backend.title
+            reply = pickle.dumps(_as_ours(error, title))
         replies.write(reply)
         replies.flush()
 
@@ -33,7 +37,7 @@ def _call(backend: Backend, method: str, arguments: Any) -> object:
     if method != "solve":
         return getattr(backend, method)(*arguments)
     model, settings = arguments
-    if settings.time_limit is not None:
+    if settings.time_limit is not None:  # starting this process and sending the model took some of it
         settings = replace(settings, time_limit=settings.seconds_left())
     return backend.solve(model, settings)
 

@@ -13,6 +13,7 @@ class SizeCap:
         linear: The most rows, and the most columns, of a linear program. None for no cap.
         integer: The same for an integer program, if it differs from `linear`.
         summed: Whether the cap is on rows plus columns, and not on each.
+        remedy: How to lift the cap, as an instruction that ends a refusal.
 
     Example:
         >>> from diaby.plugin import SizeCap
@@ -25,6 +26,7 @@ class SizeCap:
     linear: int | None = None
     integer: int | None = None
     summed: bool = False
+    remedy: str = "use a full licence"
 
     def fits(self, columns: int, rows: int, *, integer: bool = False) -> bool:
         """Say whether the licence takes a model.
@@ -81,7 +83,7 @@ class SizeCap:
             allowance += " in an integer program"
         raise UnavailableError(
             f"the model has {columns:,} columns and {rows:,} rows, "
-            f"but this licence of {title} takes {allowance}; {advice}"
+            f"but this licence of {title} takes {allowance}; {advice}; or {self.remedy}"
         )
 
     def __str__(self) -> str:

@@ -1,18 +1,23 @@
-"""Checks on what goes to a solver and on what comes back."""
+"""Checks on what goes to a solver: the settings and the model."""
 
 from dataclasses import replace
+from math import isfinite
 from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..model.indexing import Array
 from ..model.ir import Model
-from .backend import Backend, Outcome, Settings
+from .backend import Backend, Settings
 
-_SOLVERS_INFINITY = 1e20  # a solver with no bound yet gives this or more, of either sign
-_FEASIBLE = 1e-6
-_ROUGHLY_FEASIBLE = 1e-3  # for a point called optimal, since users may loosen the solver's own tolerances
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+SOLVERS_INFINITY = 1e20  # solvers read a number of this size or more as infinite
+
+_REAL_KINDS = "biuf"  # NumPy's codes for booleans, integers and floats
 
 
 def check_settings(backend: Backend, settings: Settings) -> None:
@@ -26,71 +31,118 @@ def check_settings(backend: Backend, settings: Settings) -> None:
             raise InputError(f"{name} must be at least {least}, not {value}")
 
 
-def check_model(backend: Backend, model: Model) -> None:
+def check_model(backend: Backend, model: Model) -> Model:
+    """The model as `checked_model` gives it, if it is of a kind that the backend solves."""
+    model = checked_model(model)
     if model.integer is not None and not backend.integers:
-        raise InputError(f"the backend {backend.name} does not solve integer programs")
-    if getattr(model.matrix, "format", None) != "csr":
-        raise InputError("the model's matrix must be a SciPy CSR array")
-    shapes: dict[str, tuple[int, ...]] = {"matrix": (model.rows, model.columns)}
-    shapes |= dict.fromkeys(("cost", "lower", "upper", "integer"), (model.columns,))
-    shapes |= dict.fromkeys(("row_lower", "row_upper"), (model.rows,))
-    for name, expected in shapes.items():
-        part = getattr(model, name)
-        if part is not None and np.shape(part) != expected:
-            raise InputError(f"the model's {name} has shape {np.shape(part)}, not {expected}")
-    if not all(np.isfinite(part).all() for part in (model.cost, model.matrix.data, np.array(model.offset))):
-        raise InputError("the model has a cost or a coefficient that is not finite")
-    for lower, upper in ((model.lower, model.upper), (model.row_lower, model.row_upper)):
-        if not ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all():
-            raise InputError("the model has a pair of bounds that no number lies between")
+        raise InputError(f"the backend {backend.name} does not solve integer programs; the backend highs does")
+    return model
 
 
-def checked_outcome(backend: Backend, model: Model, outcome: object) -> Outcome:
-    """The outcome with only what holds up: a feasible point and its true cost, finite duals, and a plausible bound.
+def checked_model(model: Model) -> Model:
+    """The model in the form that backends are promised: vectors of floats, and a CSR array with no repeated entry.
 
-    Duals pass however rough they are, as any of them give a valid bound.
+    Lists, dense matrices and other sparse formats are converted. An InputError names the part and the place of a
+    wrong shape, a number that is not finite, or bounds that no number lies between.
     """
-    if not isinstance(outcome, Outcome) or outcome.status not in ("optimal", "infeasible", "unbounded", "limit"):
-        raise SolverError(f"{backend.title} returned no Outcome with a known status")
-    values = _finite_vector(backend, "values", outcome.values, model.columns)
-    duals = _finite_vector(backend, "duals", outcome.duals, model.rows)
-    if outcome.status in ("infeasible", "unbounded"):
-        return Outcome(outcome.status, duals=duals)
-    if outcome.status == "optimal":
-        if values is None:
-            raise SolverError(f"{backend.title} said optimal but gave no finite solution")
-        if (excess := violation(model, values)) > _ROUGHLY_FEASIBLE:
-            raise SolverError(f"{backend.title} called a point optimal that breaks the constraints by {excess:.2g}")
-    elif values is not None and violation(model, values) > _FEASIBLE:
-        values = None
-    objective = None if values is None else float(model.cost @ values + model.offset)
-    bound = float(outcome.bound) if isinstance(outcome.bound, Real) and abs(outcome.bound) < _SOLVERS_INFINITY else None
-    if objective is not None and bound is not None:
-        bound = min(bound, objective) if bound <= objective + _FEASIBLE * (1 + abs(objective)) else None
-    if outcome.status == "optimal" and model.integer is None:
-        bound = objective
-    return replace(outcome, values=values, duals=duals, objective=objective, bound=bound)
-
-
-def violation(model: Model, values: Array) -> float:
-    """The most by which a point breaks a row (relative to the size of its terms), a bound or integrality."""
-    activity, size = model.matrix @ values, np.maximum(1, abs(model.matrix) @ abs(values))
-    excesses = [
-        np.maximum(model.row_lower - activity, activity - model.row_upper) / size,
-        np.maximum(model.lower - values, values - model.upper),
-    ]
+    if not isinstance(model, Model):
+        raise InputError(f"a Model is needed, such as diaby.build_model returns, not a {type(model).__name__}")
+    matrix = _matrix(model.matrix, len(_vector("cost", model.cost)))
+    rows, columns = matrix.shape
+    lengths = {"cost": columns, "lower": columns, "upper": columns, "row_lower": rows, "row_upper": rows}
     if model.integer is not None:
-        excesses.append(abs(values - values.round()) * model.integer)
-    return max(float(excess.max(initial=0)) for excess in excesses)
+        lengths["integer"] = columns
+    parts: dict[str, Any] = {}
+    for name, length in lengths.items():
+        parts[name] = _vector(name, getattr(model, name))
+        if len(parts[name]) != length:
+            raise InputError(
+                f"the model's {name} has shape {parts[name].shape}, not {(length,)}, "
+                f"as its matrix has shape {matrix.shape}"
+            )
+    if model.integer is not None:
+        parts["integer"] = _mask(parts["integer"])
+    if not isinstance(model.offset, Real) or not isfinite(model.offset):
+        raise InputError(f"the model's offset is {model.offset!r}, which is not a finite number")
+    model = replace(model, matrix=matrix, offset=float(model.offset), **parts)
+    _check_coefficients(model)
+    _check_bounds("column", model.lower, model.upper)
+    _check_bounds("row", model.row_lower, model.row_upper)
+    return model
 
 
-def _finite_vector(backend: Backend, name: str, given: object, length: int) -> Array | None:
-    if given is None:
-        return None
+def _floats(name: str, given: Any) -> Array:
+    if np.ma.is_masked(given):
+        raise InputError(f"the model's {name} has masked entries; fill them in")
     try:
-        vector = np.asarray(given, float)
-    except (TypeError, ValueError):
-        raise SolverError(f"{backend.title} returned {name} that are not numbers") from None
-    if vector.shape != (length,):
-        raise SolverError(f"{backend.title} returned {name} of shape {vector.shape}, not {(length,)}")
-    return vector if np.isfinite(vector).all() else None
+        array = np.asarray(given)
+        if array.dtype.kind in _REAL_KINDS + "O":  # objects may be fractions or decimals
+            return np.asarray(array, float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"the model's {name} must be an array of real numbers, or lists of them with equal lengths")
+
+
+def _vector(name: str, given: Any) -> Array:
+    vector = _floats(name, given)
+    if vector.ndim != 1:
+        raise InputError(f"the model's {name} has shape {vector.shape}, but must be a vector")
+    return vector
+
+
+def _mask(flags: Array) -> Array | None:
+    """Which columns are integer, or None if none is."""
+    if (column := _first((flags != 0) & (flags != 1))) is not None:
+        raise InputError(f"the model's integer must be true or false for each column, but column {column} is neither")
+    return flags.astype(bool) if flags.any() else None
+
+
+def _matrix(given: Any, columns: int) -> "csr_array":
+    from scipy.sparse import csr_array, issparse
+
+    if not issparse(given):
+        given = _floats("matrix", given)
+        if given.shape == (0,):  # an empty list of rows
+            given = given.reshape(0, columns)
+    if given.ndim != 2:
+        raise InputError(f"the model's matrix has shape {given.shape}, but must have rows and columns")
+    if given.dtype.kind not in _REAL_KINDS:
+        raise InputError(f"the model's matrix must hold real numbers, not {given.dtype}")
+    matrix = csr_array(given, dtype=float)
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()  # the caller's matrix must not change
+        matrix.sum_duplicates()
+    return matrix
+
+
+def _check_coefficients(model: Model) -> None:
+    if (column := _first(~np.isfinite(model.cost))) is not None:
+        raise InputError(f"the model's cost of column {column} is {model.cost[column]}, which is not finite")
+    matrix = model.matrix
+    if (entry := _first(~np.isfinite(matrix.data))) is not None:
+        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
+        raise InputError(
+            f"the model's matrix has {matrix.data[entry]} in row {row}, column {matrix.indices[entry]}, "
+            "which is not finite"
+        )
+
+
+def _check_bounds(kind: str, lower: Array, upper: Array) -> None:
+    for side, bounds, missing in (("lower", lower, "-inf"), ("upper", upper, "inf")):
+        if (place := _first(np.isnan(bounds))) is not None:
+            raise InputError(f"the model's {side} bound of {kind} {place} is NaN; write {missing} for no bound")
+    if (place := _first(lower > upper)) is not None:
+        raise InputError(
+            f"the model's {kind} {place} has crossed bounds: no number lies between "
+            f"its lower bound {lower[place]} and its upper bound {upper[place]}"
+        )
+    if (place := _first((lower >= SOLVERS_INFINITY) | (upper <= -SOLVERS_INFINITY))) is not None:
+        raise InputError(
+            f"the model's {kind} {place} has the bounds {lower[place]} and {upper[place]}: "
+            f"no number lies between them that is finite to a solver, which stops at {SOLVERS_INFINITY:g}"
+        )
+
+
+def _first(wrong: Array) -> int | None:
+    """The index of the first true entry, if there is one."""
+    return int(wrong.argmax()) if wrong.any() else None

@@ -2,7 +2,7 @@ import pytest
 
 from diaby.core.isolation.solver_process import SolverProcess
 
-FOREIGN = ("highs", "cplex", "gurobi", "mip", "pulp")
+FOREIGN = ("highs", "cplex", "gurobi", "mip", "pulp", "scip", "ortools", "copt", "xpress")
 
 
 @pytest.fixture(scope="module", params=FOREIGN)

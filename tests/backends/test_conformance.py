@@ -1,7 +1,9 @@
 import pytest
 
-from diaby.backends import cplex, gurobi, highs, mip, pulp
+from diaby.backends import copt, cplex, gurobi, highs, mip, ortools, pulp, scip, xpress
 from diaby.testing import BackendConformance
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
@@ -32,3 +34,23 @@ class TestMip(BackendConformance):
 class TestPulp(BackendConformance):
     backend = pulp.Pulp()
     option = ("primalTolerance", "1e-8")
+
+
+class TestScip(BackendConformance):
+    backend = scip.Scip()
+    option = ("numerics/feastol", "1e-8")
+
+
+class TestOrtools(BackendConformance):
+    backend = ortools.OrTools()
+    option = ("glop.primal_feasibility_tolerance", "1e-9")
+
+
+class TestCopt(BackendConformance):
+    backend = copt.Copt()
+    option = ("FeasTol", "1e-8")
+
+
+class TestXpress(BackendConformance):
+    backend = xpress.Xpress()
+    option = ("feastol", "1e-8")

@@ -16,6 +16,8 @@ from diaby.core.model.indexing import blocks
 from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Settings
 
+pytestmark = pytest.mark.slow
+
 
 def bound_from(model, duals):
     return model.row_lower @ duals + np.minimum(0, model.cost - model.matrix.T @ duals).sum() + model.offset
@@ -74,17 +76,20 @@ def test_an_empty_block_is_infeasible(foreign, block):
 def test_listing_backends_imports_no_solver():
     script = """
 import sys
-from diaby.backends import cplex, gurobi, highs, mip, pulp
-for module in (cplex, gurobi, highs, mip, pulp):
+from diaby.backends import copt, cplex, gurobi, highs, mip, ortools, pulp, scip, xpress
+for module in (copt, cplex, gurobi, highs, mip, ortools, pulp, scip, xpress):
     module.diaby_backends()[0].availability()
 print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert {"cplex", "docplex", "gurobipy", "highspy", "mip", "numba", "pulp", "scipy"}.isdisjoint(loaded)
+    solvers = {"coptpy", "cplex", "docplex", "gurobipy", "highspy", "mip", "ortools", "pulp", "pyscipopt", "xpress"}
+    assert (solvers | {"numba", "scipy"}).isdisjoint(loaded)
 
 
 def test_bound_at_a_limit_is_never_above_a_known_point(foreign):
     """CBC, stopped early, can report a bound of 0 whatever the costs."""
+    if not foreign.backend.integers:
+        pytest.skip("the backend does not solve integer programs")
     rng = np.random.default_rng(0)
     weights, zeros = rng.integers(1, 1000, (30, 250)).astype(float), np.zeros(250)
     sides = np.full(30, -np.inf), weights.sum(1) // 4

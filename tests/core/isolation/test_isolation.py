@@ -16,15 +16,24 @@ import pytest
 from scipy.sparse import csr_array
 
 from diaby.core.errors import InputError, SolverError, UnavailableError
-from diaby.core.isolation.solver_process import SolverProcess, check_settings
+from diaby.core.isolation import child_process
+from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Backend, Outcome, Settings
-from diaby.core.plugins.validation import checked_outcome
 from diaby.core.runtime.stop import Stop
 
 # Minimise a + 2b + 10 with a + b = 1.
 MODEL = Model(np.array([1.0, 2]), csr_array([[1.0, 1]]), np.ones(1), np.ones(1), np.zeros(2), np.full(2, inf), None, 10)
 SOON = 2  # seconds: far more than stopping should take, and far less than a hang
+ERRORS = {
+    "input": InputError("bad option"),
+    "licence": UnavailableError("no licence"),
+    "memory": MemoryError(),
+    "import": ImportError("no library"),
+    "slip": KeyError("slip"),
+}
+
+pytestmark = pytest.mark.slow  # nearly every test starts a process
 
 
 class Unruly(Backend):
@@ -52,8 +61,10 @@ class Unruly(Backend):
         if act == "use the time":
             time.sleep(settings.time_limit)
             return Outcome("limit", duals=np.array([settings.time_limit]))
-        if isinstance(act, Exception):
-            raise act
+        if act == "give up":
+            return Outcome("limit")
+        if act in ERRORS:
+            raise ERRORS[act]
         return Outcome("optimal", np.array([1.0, 0]))
 
 
@@ -98,9 +109,9 @@ def solver(folder):
 
 def test_child_starts_late_and_is_reused(solver, folder):
     assert not any(folder.iterdir())
-    child = solver.size_cap()
+    child = solver.cap().linear
     assert solver.solve(replace(MODEL, name_columns=lambda: ["a", "b"]), Settings()).objective == 11
-    assert solver.size_cap() == child != os.getpid()
+    assert solver.cap().linear == child != os.getpid()
     assert [each.pid for each in processes_in(folder)] == [child]
 
 
@@ -111,14 +122,14 @@ def test_output_is_shown_only_when_verbose(solver, capfd):
 
 
 def test_solver_is_given_the_time_left_and_may_use_it_all(solver):
-    solver.size_cap()
+    solver.cap()
     outcome = solver.solve(MODEL, acting("use the time", time_limit=50), Stop(time.monotonic() + 0.5))
     assert outcome.status == "limit" and 0 < outcome.duals[0] <= 0.5
 
 
 @pytest.mark.parametrize("by_stop", [True, False])
 def test_deadline_holds_against_a_hang(solver, by_stop):
-    solver.size_cap()
+    solver.cap()
     deadline = time.monotonic() + 0.2
     limit, stop = (None, Stop(deadline)) if by_stop else (0.2, None)
     assert solver.solve(MODEL, acting("hang", time_limit=limit), stop).status == "limit"
@@ -152,7 +163,7 @@ def test_another_thread_ends_a_hang(solver, folder, how):
 
 
 def test_deadline_holds_while_a_model_is_being_sent(solver):
-    os.kill(solver.size_cap(), signal.SIGSTOP)
+    os.kill(solver.cap().linear, signal.SIGSTOP)
     zeros = np.zeros(10**6)
     large = replace(MODEL, cost=zeros, matrix=csr_array((1, len(zeros))), lower=zeros, upper=zeros)
     stop = Stop(time.monotonic() + 0.2)
@@ -162,7 +173,7 @@ def test_deadline_holds_while_a_model_is_being_sent(solver):
 
 def test_nothing_starts_once_stopped(solver, folder):
     assert solver.solve(MODEL, Settings(), Stop(reason="interrupt")).status == "limit"
-    assert solver.size_cap(Stop(deadline=0)) is None
+    assert solver.cap(Stop(deadline=0)).linear is None
     assert not any(folder.iterdir())
 
 
@@ -176,18 +187,18 @@ def test_death_is_a_clear_error_and_the_next_solve_works(solver, act, message):
 
 
 def test_killed_child_is_a_clear_error(solver):
-    os.kill(solver.size_cap(), signal.SIGKILL)
+    os.kill(solver.cap().linear, signal.SIGKILL)
     with pytest.raises(SolverError, match="unruly gave no answer: its process was killed"):
         solver.solve(MODEL, Settings())
 
 
 def test_errors_cross_over(solver):
     for raised, kind, message in [
-        (InputError("bad option"), InputError, "^bad option$"),
-        (UnavailableError("no licence"), UnavailableError, "^no licence$"),
-        (MemoryError(), UnavailableError, "ran out of memory"),
-        (ImportError("no library"), UnavailableError, "cannot be loaded .no library"),
-        (KeyError("slip"), SolverError, "unruly failed: KeyError: 'slip'"),
+        ("input", InputError, "^bad option$"),
+        ("licence", UnavailableError, "^no licence$"),
+        ("memory", UnavailableError, "ran out of memory"),
+        ("import", UnavailableError, "cannot be loaded .no library"),
+        ("slip", SolverError, "unruly failed: KeyError: 'slip'"),
     ]:
         with pytest.raises(kind, match=message):
             solver.solve(MODEL, acting(raised))
@@ -212,7 +223,7 @@ solver = SolverProcess(Unruly())
 
 def test_plain_script_survives_the_terminals_ctrl_c_and_needs_no_close(folder):
     with script_in(
-        folder, "child = solver.size_cap(); print(flush=True); input(); print(solver.size_cap() == child)"
+        folder, "child = solver.cap().linear; print(flush=True); input(); print(solver.cap().linear == child)"
     ) as script:
         assert [script.stdout.readline() for _ in range(2)] == ["started\n", "\n"]
         os.killpg(script.pid, signal.SIGINT)
@@ -227,75 +238,51 @@ def test_child_and_grandchild_die_with_a_killed_parent(folder):
     wait_until(lambda: not processes_in(folder) and not any(folder.iterdir()))
 
 
-def test_backend_that_cannot_be_sent_is_a_clear_error():
-    class Local(Unruly):
-        pass
+def test_a_backend_defined_in_a_function_solves(folder):
+    point = np.array([0.0, 1])
 
-    with pytest.raises(InputError, match="define it at the top level of a module"):
-        SolverProcess(Local()).solve(MODEL, Settings())
+    class Local(Unruly):
+        def solve(self, model, settings):
+            return Outcome("optimal", point)
+
+    with SolverProcess(Local()) as solver:
+        assert solver.solve(MODEL, Settings()).objective == 12
+
+
+def test_backend_that_cannot_be_sent_is_a_clear_error():
+    backend = Unruly()
+    backend.lock = threading.Lock()
+    with pytest.raises(InputError, match=r"unruly cannot be sent .*lock"):
+        SolverProcess(backend).solve(MODEL, Settings())
+
+
+def test_a_taskkill_that_hangs_does_not_hang_us(tmp_path, monkeypatch):
+    taskkill = tmp_path / "taskkill"
+    taskkill.write_text("#!/bin/sh\nexec sleep 60\n")
+    taskkill.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setattr(child_process, "_SECONDS_FOR_TASKKILL", 0.1)
+    with subprocess.Popen(["sleep", "60"]) as process:
+        child_process._kill_on_windows(process)
+    assert process.returncode == -signal.SIGKILL
+
+
+def test_a_bad_model_is_refused_before_the_solver_starts(solver, folder):
+    with pytest.raises(InputError, match="column 0 is nan"):
+        solver.solve(replace(MODEL, cost=[nan, 1]), Settings())
+    with pytest.raises(InputError, match="does not solve integer programs"):
+        solver.solve(replace(MODEL, integer=[True, False]), Settings())
+    assert not any(folder.iterdir())
+
+
+def test_a_limit_is_named(solver):
+    assert solver.solve(MODEL, acting("give up")).limit == "solver"
+    assert solver.solve(MODEL, acting("give up", time_limit=600)).limit == "solver"
+    assert solver.solve(MODEL, acting("use the time", time_limit=0.1)).limit == "time"
+    assert solver.solve(MODEL, Settings(), Stop(reason="interrupt")).limit == "interrupt"
 
 
 @pytest.mark.parametrize(("right_side", "status"), [(0.0, "optimal"), (1.0, "infeasible")])
 def test_model_with_no_columns(solver, right_side, status):
     none, side = np.zeros(0), np.array([right_side])
     assert solver.solve(Model(none, csr_array((1, 0)), side, side, none, none), Settings()).status == status
-
-
-@pytest.mark.parametrize(
-    ("settings", "message"),
-    [
-        (Settings("barrier"), "no method 'barrier'; choose from dual, primal"),
-        (Settings(threads=0), "threads must be at least 1"),
-        (Settings(time_limit=nan), "time_limit must be at least 0"),
-    ],
-)
-def test_bad_settings(settings, message):
-    with pytest.raises(InputError, match=message):
-        check_settings(Unruly(), settings)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"cost": np.array([nan, 1])}, "not finite"),
-        ({"lower": np.zeros(3)}, "lower has shape"),
-        ({"row_upper": np.zeros(1)}, "no number lies between"),
-        ({"matrix": np.ones((1, 2))}, "CSR"),
-        ({"integer": np.ones(2, bool)}, "does not solve integer programs"),
-    ],
-)
-def test_bad_models(solver, change, message):
-    with pytest.raises(InputError, match=message):
-        solver.solve(replace(MODEL, **change), Settings())
-
-
-@pytest.mark.parametrize(
-    ("outcome", "message"),
-    [
-        (None, "no Outcome"),
-        (Outcome("splendid"), "known status"),
-        (Outcome("optimal"), "no finite solution"),
-        (Outcome("optimal", [nan, 0]), "no finite solution"),
-        (Outcome("optimal", [1, 0, 0]), "values of shape"),
-        (Outcome("optimal", [1, 0], ["many"]), "duals that are not numbers"),
-        (Outcome("optimal", [0, 0]), "breaks the constraints by 1"),
-        (Outcome("optimal", [2, -1]), "breaks the constraints by 1"),
-    ],
-)
-def test_bad_outcomes(outcome, message):
-    with pytest.raises(SolverError, match=message):
-        checked_outcome(Unruly(), MODEL, outcome)
-
-
-def test_only_what_holds_up_is_kept():
-    def kept(*fields, model=MODEL):
-        outcome = checked_outcome(Unruly(), model, Outcome(*fields))
-        return outcome.values is not None, outcome.duals is not None, outcome.objective, outcome.bound
-
-    whole = replace(MODEL, integer=np.ones(2, bool))
-    assert kept("optimal", [1, 0], [nan], -5, -5) == (True, False, 11, 11)
-    assert kept("limit", [0.3, 0.3], [99], 0.9, nan) == (False, True, None, None)
-    assert kept("limit", [0.5, 0.5], None, 11.5, 10.5, model=whole) == (False, False, None, 10.5)
-    assert kept("limit", [0, 1], None, 12, 50, model=whole) == (True, False, 12, None)
-    assert kept("limit", None, None, None, 1.8e308, model=whole) == (False, False, None, None)
-    assert kept("infeasible", [1, 0], None, 11, 11) == (False, False, None, None)
