@@ -6,14 +6,44 @@ from typing import Any, Self
 from diaby.core.model.indexing import Array
 
 from .shared import generating
-from .shared.arrays import check_room, checked, floats
+from .shared.arrays import check_room, checked
+from .shared.inputs import read_array
+from .shared.placement import LayoutAxes
 from .shared.polynomial import Polynomial
 
 
 class CAP(Polynomial):
-    """Place facilities on sites, paying `triple[i][r][j][s][k][p]` for all ordered i, j and k, repeats included.
+    """The cubic assignment problem: each three choices have a cost of their own.
 
-    `pair` and `fixed` are paid as in a GQAP.
+    A solution gives the site of each facility, counted from 0. There may be more sites than facilities.
+    `inf`, None or a mask bars a choice, and labelled data is aligned by name. For sparse costs, see `from_terms`.
+
+    Args:
+        triple: `triple[i][r][j][s][k][p]` is paid with facilities i, j and k at sites r, s and p, for all ordered
+            i, j and k, repeats included.
+        pair: `pair[i][r][j][s]` is paid as in a `GQAP`. None is no such cost.
+        fixed: `fixed[i][r]` is paid with facility i at site r. None is no such cost.
+        name: The instance's name.
+        labels: The names of the facilities. Without them, those of the first frame are taken.
+        site_labels: The names of the sites, likewise.
+
+    Attributes:
+        triple: The triple costs as a read-only array, or None if it was made from terms.
+        pair: The pair costs, likewise, or None.
+        fixed: The fixed costs, likewise, or None.
+        terms: The terms, if it was made from those.
+
+    Raises:
+        InputError: A shape or a number is wrong, names cannot be aligned, or there are too few sites.
+
+    Example:
+        >>> import numpy as np
+        >>> import diaby
+        >>> triple = np.zeros((3,) * 6)
+        >>> triple[0, 1, 1, 2, 2, 0] = -4
+        >>> result = diaby.solve(diaby.CAP(triple))
+        >>> result.objective, result.solution
+        (-4, (1, 2, 0))
     """
 
     problem = "cap"
@@ -33,12 +63,13 @@ class CAP(Polynomial):
         labels: Iterable[object] | None = None,
         site_labels: Iterable[object] | None = None,
     ) -> None:
-        triple = floats(triple, "triple", 6)
+        axes = LayoutAxes.named(labels, site_labels)
+        triple = read_array(triple, "triple", axes * 3)
         shape = triple.shape[:2]
         self.triple = checked(triple, "triple", shape * 3)
         if pair is not None:
-            self.pair = checked(floats(pair, "pair", 4), "pair", shape * 2)
-        super().__init__(shape, fixed, name, labels, site_labels)
+            self.pair = checked(read_array(pair, "pair", axes * 2), "pair", shape * 2)
+        super().__init__(shape, fixed, name, axes)
 
     @property
     def cubic(self) -> bool:
@@ -50,5 +81,6 @@ class CAP(Polynomial):
     @classmethod
     def generate(cls, size: int, seed: int, **options: Any) -> Self:
         draw = generating.Draw(cls, size, seed, options)
-        check_room(*[size] * 6)
-        return cls(draw.uniform("interval", *[size] * 6), fixed=draw.fixed(size), name=draw.name)
+        shape = (size,) * 6
+        check_room(*shape)
+        return cls(draw.uniform("interval", *shape), fixed=draw.fixed(size), name=draw.name)

@@ -7,17 +7,42 @@ import numpy as np
 
 from diaby.core.model.exact import Exact, exact
 from diaby.core.model.indexing import Array
-from diaby.core.model.program import ABSENT, Program, check_columns
 from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task
-from diaby.core.plugins.instance import Reference, Solution, Table
+from diaby.core.plugins.instance import Reference, Table
 
-from .shared.arrays import floats
-from .shared.labels import aligned_frame, square_frame
+from .shared.inputs import Absent, read_array
+from .shared.labels import Axis
 from .shared.tour import Tour, checked_legs
+from .shared.tour_programs import Route, picard_queyranne
 
 
 class TDTSP(Tour):
-    """A tour from city 0 whose leg t from a to b costs `cost[t][a][b]`; `inf` or None bars it."""
+    """The time-dependent travelling salesman problem: what a leg costs depends on its place in the tour.
+
+    A solution lists the cities in the order of the visits, counted from 0. Leg 0 leaves city 0, or the `start` that a
+    rule names. A tour is a cycle, so one that is listed from another city is still timed from there.
+
+    Args:
+        cost: `cost[t][a][b]` is leg t from a to b: as many matrices as cities, each in any form that `TSP` takes.
+            Frames and graphs are aligned with each other by name.
+        name: The instance's name.
+        labels: The names of the cities. Without them, those of the first frame or graph are taken.
+        coordinates: The x and y of each city, for drawing only.
+
+    Attributes:
+        matrices: The costs as a read-only array, with zero diagonals and `inf` for a barred leg.
+
+    Raises:
+        InputError: The costs are not a cube of numbers within ±1e100, or their names cannot be aligned.
+
+    Example:
+        >>> import diaby
+        >>> calm = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
+        >>> rush = [[0, 9, 2], [9, 0, 1], [2, 1, 0]]
+        >>> result = diaby.solve(diaby.TDTSP([rush, calm, calm]))
+        >>> result.objective, result.solution
+        (4, (0, 2, 1))
+    """
 
     problem = "tdtsp"
     title = "time-dependent travelling salesman problem"
@@ -25,42 +50,24 @@ class TDTSP(Tour):
     def __init__(
         self, cost: Any, *, name: str | None = None, labels: Iterable[object] | None = None, coordinates: Any = None
     ) -> None:
-        if isinstance(cost, list | tuple) and cost and hasattr(cost[0], "columns"):
-            own = square_frame(cost[0], "cost")[1]
-            cost, labels = [aligned_frame(leg, "cost", own, own) for leg in cost], own if labels is None else labels
-        matrices = floats(cost, "cost", 3)
-        self.matrices = checked_legs(matrices, (matrices.shape[1],) * 3)
-        super().__init__(len(matrices), name, labels, coordinates)
+        cities = Axis(labels)
+        matrices = read_array(cost, "cost", (None, cities, cities), Absent.ARC)
+        size = matrices.shape[1]
+        self.matrices = checked_legs(matrices, (size, size, size))
+        super().__init__(size, name, cities, coordinates)
 
     def _leg_costs(self, legs: Array, origins: Array, destinations: Array) -> Array:
         return self.matrices[legs, origins, destinations]
 
     def _between_free_cities(self, cities: Array, positions: Array) -> Exact:
-        between = np.zeros((len(cities),) * 4)
+        m = len(cities)
+        between = np.zeros((m, m, m, m))
         for stage in np.flatnonzero(np.diff(positions) == 1):
             between[:, stage, :, stage + 1] = self.matrices[positions[stage]][np.ix_(cities, cities)]
         return exact(between)
 
-    def reference(self) -> Reference:
-        """Picard and Queyranne: x[t, a, b] marks leg t, and whoever arrives in a city leaves it on the next leg."""
-        n, program = self.size, Program()
-        check_columns(n**3)
-        t, a, b = np.ogrid[:n, :n, :n]
-        possible = ((a == 0) == (t == 0)) & ((b == 0) == (t == n - 1)) & ((a != b) | (n == 1))
-        x = program.grid("x", self.matrices, possible, integer=True)
-        arriving = x.transpose(0, 2, 1)
-        program.rows("enter", 1, 1, (1, x.transpose(2, 0, 1)))
-        program.rows("go_on", 0, 0, (1, arriving[:-1, 1:].reshape(-1, n)), (-1, x[1:, 1:].reshape(-1, n)))
-
-        def decode(values: Array) -> Solution:
-            return tuple(np.where(x == ABSENT, 0, values[x]).sum(2).argmax(1).tolist())
-
-        return Reference(program.model(), decode)
-
-    @classmethod
-    def generate(cls, size: int, seed: int, **options: Any) -> Self:
-        cost, keywords = cls._draw(size, seed, options, layers=size)
-        return cls(cost, **keywords)
+    def _reference(self, route: Route) -> Reference:
+        return picard_queyranne(self.matrices, route)
 
     def heuristic(self, task: Task, offer: OfferSolution) -> None:
         from .large import timed_tours
@@ -71,6 +78,11 @@ class TDTSP(Tour):
         from .large import timed_tours
 
         timed_tours.bound(self, task, offer)
+
+    @classmethod
+    def generate(cls, size: int, seed: int, **options: Any) -> Self:
+        cost, keywords = cls._draw(size, seed, options, layers=size)
+        return cls(cost, **keywords)
 
     def tables(self) -> list[Table]:
         return [Table("Costs of the first leg", self.matrices[0], self.labels, self.labels)]

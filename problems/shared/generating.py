@@ -17,6 +17,7 @@ INTERVAL = GeneratorOption("interval", (0.0, 100.0), "The range of uniform costs
 FIXED = GeneratorOption("fixed", (0.0, 0.0), "The range of the fixed cost of a facility at a site.")
 
 _WIDEST = 1e11  # with four decimals, such numbers are still exact in a float
+_STEPS_OF_DECIMAL_COSTS = 10_000  # to a unit of cost: four decimals
 
 
 class Draw:
@@ -28,30 +29,39 @@ class Draw:
         if not is_whole(seed) or seed < 0:
             raise InputError(f"the seed must be a whole number from 0, not {seed!r}")
         known = {option.name: option for option in problem.generator_options}
-        for name in sorted(given.keys() - known):
-            raise InputError(f"the {problem.problem} generator has no option {name}; it has {', '.join(known)}")
+        if unknown := sorted(given.keys() - known):
+            raise InputError(f"the {problem.problem} generator has no option {unknown[0]}; it has {', '.join(known)}")
         self.options = {name: _valid(option, given.get(name, option.default)) for name, option in known.items()}
         self.name = f"{problem.problem}{size}-seed{seed}"
-        self.steps = 1 if self.options["integer"] else 10_000  # to a unit of cost
+        self.steps = 1 if self.options["integer"] else _STEPS_OF_DECIMAL_COSTS
         self.random = np.random.default_rng(seed).random
 
     def uniform(self, option: str, *shape: int) -> Array:
         """Costs from the interval that the option gives, both ends included."""
-        low, high = (round(end * self.steps, 6) for end in self.options[option])
-        if ceil(low) > floor(high):
-            raise InputError(f"the range of {option} holds no {'whole number' if self.steps == 1 else 'cost'}")
-        return (ceil(low) + np.floor(self.random(shape) * (floor(high) - ceil(low) + 1))) / self.steps
+        low, high = (round(end * self.steps, 6) for end in self.options[option])  # 0.07 * 10000 is not quite 700
+        first = ceil(low)
+        count = floor(high) - first + 1
+        if count < 1:
+            wanted = "whole number" if self.options["integer"] else "cost"
+            raise InputError(f"the range of {option} holds no {wanted}")
+        return (first + np.floor(self.random(shape) * count)) / self.steps
 
     def between_places(self, values: Array) -> Array:
         """The same matrices with a zero diagonal, and symmetric unless the options say otherwise."""
         upper = np.triu(values, 1)
-        return upper + (np.tril(values, -1) if self.options["asymmetric"] else upper.swapaxes(-1, -2))
+        if self.options["asymmetric"]:
+            return upper + np.tril(values, -1)
+        return upper + upper.swapaxes(-1, -2)
 
     def fixed(self, size: int) -> Array | None:
-        return self.uniform("fixed", size, size) if any(self.options["fixed"]) else None
+        """The fixed costs of a layout, or None if their range is 0 to 0."""
+        if not any(self.options["fixed"]):
+            return None
+        return self.uniform("fixed", size, size)
 
 
 def _valid(option: GeneratorOption, value: Any) -> Any:
+    """The value of an option, if it is of the type that its default shows."""
     if isinstance(option.default, tuple):
         try:
             low, high = map(float, value)

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,22 @@ from diaby.core.rules.names import items_of, places_of
 from diaby.core.rules.restriction import Restriction
 
 from .arrays import checked
-from .labels import aligned_frame, names
+from .inputs import read_array
+from .labels import Axis, names
 from .pinning import pinned_array, pinned_product, pinned_terms
-from .sums import total
+from .sums import Factors, total
+
+
+class LayoutAxes(NamedTuple):
+    """The two axes of a layout, while its arrays are read. Repeated, they are the axes of a pair or a triple."""
+
+    facilities: Axis
+    sites: Axis
+
+    @classmethod
+    def named(cls, labels: Iterable[object] | None, site_labels: Iterable[object] | None) -> "LayoutAxes":
+        """The axes with the labels that the constructor was given."""
+        return cls(Axis(labels), Axis(site_labels, "site_labels"))
 
 
 class Placement(Instance):
@@ -34,23 +47,16 @@ class Placement(Instance):
 
     terms: tuple[Term, ...] = ()
 
-    def __init__(
-        self,
-        shape: tuple[int, ...],
-        fixed: Any,
-        name: str | None,
-        labels: Iterable[object] | None,
-        site_labels: Iterable[object] | None,
-    ) -> None:
+    def __init__(self, shape: tuple[int, ...], fixed: Any, name: str | None, axes: LayoutAxes) -> None:
         self._size, self._sites = shape
         if self._size > self._sites:
             raise InputError(f"{self._size} facilities do not fit on {self._sites} sites")
-        self.name = name or self.name
-        self.labels = names(labels, self._size)
-        self.site_labels = names(site_labels, self._sites, "site_labels")
+        self.name = str(name or self.name)
         self.fixed: Array | None = None
         if fixed is not None:
-            self.fixed = checked(aligned_frame(fixed, "fixed", self.labels, self.site_labels), "fixed", shape)
+            self.fixed = checked(read_array(fixed, "fixed", axes), "fixed", shape)
+        self.labels = names(axes.facilities.labels, self._size)
+        self.site_labels = names(axes.sites.labels, self._sites, "site_labels")
 
     @property
     def size(self) -> int:
@@ -96,17 +102,18 @@ class Placement(Instance):
     def cost(self, solution: Sequence[int]) -> int | float:
         return total(*self._payments(checked_solution(solution, self.size, self.levels)))
 
-    def _payments(self, sites: Array) -> list[Iterable[Iterable[float]]]:
-        """Everything that a solution pays, in groups, each payment as its factors."""
+    def _payments(self, sites: Array) -> list[Factors]:
+        """Everything that a solution pays, in groups as `total` takes them."""
         paid = [cost for cost, choices in self.terms if all(sites[facility] == site for facility, site in choices)]
+        payments: list[Factors] = [[paid]]
         for array in self._arrays().values():
             if array is None:
                 continue
             index: list[Array] = []
             for facilities in np.ix_(*[range(self.size)] * (array.ndim // 2)):
                 index += [facilities, sites[facilities]]
-            paid += array[*index].ravel().tolist()
-        return [zip(paid)]
+            payments.append([array[*index]])
+        return payments
 
     def describe(self, solution: Solution) -> list[str]:
         facilities = [items_of(self).name(facility) for facility in range(self.size)]

@@ -1,9 +1,8 @@
 """What the GQAP and the CAP share: their costs are dense arrays, or else a list of terms."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
-from numbers import Real
-from typing import Any, ClassVar, Self, cast
+from math import inf, nan
+from typing import Any, ClassVar, Self
 
 from diaby.core.errors import InputError
 from diaby.core.model.cost_tables import Term
@@ -12,10 +11,10 @@ from diaby.core.model.indexing import Array
 from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task
 from diaby.core.plugins.instance import build_from_fields
 
-from .arrays import LARGEST_COST
-from .placement import Placement
+from .arrays import LARGEST_COST, as_float
+from .placement import LayoutAxes, Placement
 
-_MOST_SITES = 5000
+_MOST_SITES = 5000  # as many as a table of fixed costs may have
 
 
 class Polynomial(Placement):
@@ -60,7 +59,7 @@ class Polynomial(Placement):
         if not is_whole(size) or not 1 <= size <= _MOST_SITES:
             raise InputError(f"size must be a whole number from 1 to {_MOST_SITES}")
         self = cls.__new__(cls)
-        Placement.__init__(self, (int(size), int(size)), None, name, labels, site_labels)
+        Placement.__init__(self, (int(size), int(size)), None, name, LayoutAxes.named(labels, site_labels))
         self.terms = tuple(self._term(number, term) for number, term in enumerate(terms, 1))
         return self
 
@@ -74,14 +73,17 @@ class Polynomial(Placement):
             choices = [(facility, site) for facility, site in rest]
         except (TypeError, ValueError, LookupError):
             raise InputError(f"term {number} must be a cost followed by pairs of a facility and a site") from None
-        cost = inf if cost is None else cost
-        if not isinstance(cost, Real) or not (-LARGEST_COST <= cast(float, cost) <= LARGEST_COST or cost == inf):
+        try:
+            cost = as_float(cost)
+        except (TypeError, ValueError, ArithmeticError):
+            cost = nan
+        if not (abs(cost) <= LARGEST_COST or cost == inf):
             raise InputError(f"the cost of term {number} must be a number within ±{LARGEST_COST:g}, or inf")
         if not 1 <= len(choices) <= self._degree:
             raise InputError(f"term {number} has {len(choices)} assignments; a {self.problem} has 1 to {self._degree}")
         if not all(is_whole(index) and 0 <= index < self.size for choice in choices for index in choice):
             raise InputError(f"term {number} names a facility or site that is not one of the {self.size}")
-        return float(cost), tuple((int(facility), int(site)) for facility, site in choices)
+        return cost, tuple((int(facility), int(site)) for facility, site in choices)
 
     def heuristic(self, task: Task, offer: OfferSolution) -> None:
         from ..large import polynomials

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from diaby.core.model.costs import Costs
+from diaby.core.plugins.instance import Reference
 from diaby.core.plugins.ruled import RuledInstance
 from diaby.core.plugins.solutions import Solution
 
 from .sums import total
 from .tour import Tour, describe_stops
+from .tour_programs import Route
 
 
 class RuledTour(RuledInstance):
@@ -21,8 +23,11 @@ class RuledTour(RuledInstance):
     def _costs_of_free_items(self) -> Costs:
         return self._plain._route_costs(self._restriction, closed=not self.rules.open)
 
+    def reference(self) -> Reference:
+        return self._plain._reference(Route(self.rules, self._restriction.pins))
+
     def _price(self, solution: Sequence[int]) -> int | float:
-        return total(zip(self.legs(solution)))
+        return total([self.legs(solution)])
 
     def legs(self, solution: Sequence[int]) -> list[float]:
         start = self._route(solution)[0]

@@ -1,7 +1,7 @@
 """What the two tour problems share: city 0 is home, and the others are levels that take positions."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from diaby.core.model.cost_tables import add_up
 from diaby.core.model.costs import Costs, from_tables
 from diaby.core.model.exact import Exact, exact
 from diaby.core.model.indexing import Array, Assignment
-from diaby.core.plugins.instance import GeneratorOption, Instance
+from diaby.core.plugins.instance import GeneratorOption, Instance, Reference
 from diaby.core.plugins.ruled import RuledInstance
 from diaby.core.plugins.solutions import Solution, checked_solution, inverse
 from diaby.core.rules import Rules
@@ -20,10 +20,12 @@ from diaby.core.rules.restriction import Restriction
 from diaby.core.runtime.text import printable
 
 from . import generating
-from .arrays import check_room, checked, floats
-from .labels import names
+from .arrays import check_room, checked
+from .inputs import read_array
+from .labels import Axis, names
 from .metrics import euclidean
 from .sums import total
+from .tour_programs import Route
 
 _LARGEST_COORDINATE = 1e99  # so that every distance is a valid cost
 _FREE = -1  # in place of a city, at a position that is not pinned
@@ -46,12 +48,12 @@ class Tour(Instance):
         GeneratorOption("triangle", False, "Make the triangle inequality hold."),
     )
 
-    def __init__(self, size: int, name: str | None, labels: Iterable[object] | None, coordinates: Any) -> None:
+    def __init__(self, size: int, name: str | None, cities: Axis, coordinates: Any) -> None:
         self._size = size
-        self.name = name or self.name
-        self.labels = names(labels, size)
+        self.name = str(name or self.name)
         if coordinates is not None:
-            self.coordinates = checked_points(floats(coordinates, "coordinates", 2), (size, 2))
+            self.coordinates = checked_points(read_array(coordinates, "coordinates", (cities, None)), (size, 2))
+        self.labels = names(cities.labels, size)
 
     @abstractmethod
     def _leg_costs(self, legs: Array, origins: Array, destinations: Array) -> Array:
@@ -60,6 +62,10 @@ class Tour(Instance):
     @abstractmethod
     def _between_free_cities(self, cities: Array, positions: Array) -> Exact:
         """The costs [i, r, j, s] of the legs between these cities, where two of these positions are neighbours."""
+
+    @abstractmethod
+    def _reference(self, route: Route) -> Reference:
+        """The textbook integer program, with the route's rules in it."""
 
     @property
     def size(self) -> int:
@@ -99,11 +105,14 @@ class Tour(Instance):
         between = self._between_free_cities(cities, restriction.free_places)
         return from_tables(add_up(m, [constant, exact(from_pins), exact(to_pins), between]))
 
+    def reference(self) -> Reference:
+        return self._reference(Route(Rules(), pins={0: 0}))
+
     def decode(self, assignment: Assignment) -> Solution:
         return (0, *(level + 1 for level in inverse(assignment)))
 
     def cost(self, solution: Sequence[int]) -> int | float:
-        return total(zip(self.legs(solution)))
+        return total([self.legs(solution)])
 
     def legs(self, solution: Sequence[int]) -> list[float]:
         return self._legs_timed_from(0, solution)
