@@ -16,6 +16,7 @@ from diaby.core.errors import DiabyError, InputError, UnavailableError
 from diaby.core.plugins.backend import Availability, Backend
 from diaby.core.plugins.format import Format
 from diaby.core.plugins.instance import Instance
+from diaby.core.plugins.size_cap import SizeCap
 from diaby.core.runtime.stop import Stop
 
 logger = logging.getLogger("diaby")
@@ -67,14 +68,11 @@ def availability(backend: Backend) -> Availability:
 
 def probe(backend: Backend) -> dict[str, Any]:
     """A backend's state and size cap. Finding out about a licence starts the solver, in a child process."""
-    from diaby.core.isolation.solver_process import SolverProcess
-
     found = availability(backend)
-    cap = None
+    cap = SizeCap()
     if found.state == "ready":
         try:
-            with SolverProcess(backend) as process:
-                cap = process.size_cap(Stop(time.monotonic() + _SECONDS_FOR_A_LICENCE))
+            cap = _size_cap(backend)
         except UnavailableError as error:
             found = Availability("no licence", found.version, str(error))
         except DiabyError as error:
@@ -83,9 +81,25 @@ def probe(backend: Backend) -> dict[str, Any]:
         "name": backend.name,
         "available": found.state == "ready",
         **asdict(found),
-        "size_cap": cap,
+        "size_cap": cap.linear,
+        "size_cap_text": str(cap),
         "methods": backend.methods,
     }
+
+
+def _size_cap(backend: Backend) -> SizeCap:
+    """Ask the solver for its cap. A licence check that never answers is not a licence without one."""
+    from diaby.core.isolation.solver_process import SolverProcess
+
+    stop = Stop(time.monotonic() + _SECONDS_FOR_A_LICENCE)
+    with SolverProcess(backend) as process:
+        cap = process.cap(stop)
+    if stop:
+        raise UnavailableError(
+            f"its licence check did not answer within {_SECONDS_FOR_A_LICENCE} s; "
+            "check that the licence server can be reached"
+        )
+    return cap
 
 
 def _backends_called(name: str) -> list[Backend]:

@@ -1,10 +1,11 @@
 """Drop the equations that the others imply. Once columns are fixed, most rows are of that kind."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import pairwise
+from math import inf
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,61 +16,107 @@ from .ir import Model
 # one in this prime, and dropping it would weaken a bound, never falsify it.
 _PRIME = 2**30 - 35
 
+_Equation: TypeAlias = dict[int, int]
+"""The coefficients that are not zero, by column, modulo the prime. The right side counts as one more column."""
+
 
 def without_dependent_rows(model: Model) -> Model:
     """The same feasible set in at most `columns + 1` of the rows, which must be equations in whole numbers."""
+    if not _is_whole_equation(model).all():
+        raise ValueError("only equations in whole numbers can be tested for dependence")
+    return with_only_rows(model, needed_rows(model))
+
+
+def needed_rows(model: Model, most_updates: float = inf) -> Array:
+    """A mask of rows that imply all the others. Only equations in whole numbers are ever left out.
+
+    The search for more rows to leave out ends when elimination has changed `most_updates` coefficients.
+    """
     from scipy.sparse import csr_array, hstack
 
-    system = hstack([model.matrix, csr_array(model.row_lower[:, None])], format="csr")
-    if not np.array_equal(model.row_lower, model.row_upper) or (system.data % 1).any():
-        raise ValueError("only equations in whole numbers can be tested for dependence")
-    starts, columns, values = system.indptr.tolist(), system.indices.tolist(), system.data.astype(np.int64).tolist()
-    rows = [
-        {column: value % _PRIME for column, value in zip(columns[start:end], values[start:end], strict=True) if value}
-        for start, end in pairwise(starts)
+    candidates = np.flatnonzero(_is_whole_equation(model))
+    system = hstack([model.matrix[candidates], csr_array(model.row_lower[candidates, None])], format="csr")
+    system.eliminate_zeros()
+    columns = system.indices.tolist()
+    values = (system.data.astype(np.int64) % _PRIME).tolist()
+    equations = [
+        dict(zip(columns[start:end], values[start:end], strict=True)) for start, end in pairwise(system.indptr.tolist())
     ]
-    keep = np.zeros(model.rows, bool)
-    keep[list(_pivot_rows(rows))] = True
-    return _with_rows(model, keep)
+
+    is_needed = np.ones(model.rows, bool)
+    is_needed[candidates[_Elimination(equations).implied(most_updates)]] = False
+    return is_needed
 
 
-def _pivot_rows(rows: list[dict[int, int]]) -> Iterator[int]:
-    """Gaussian elimination, in place. The shortest row and its rarest column go first, which keeps the rest sparse."""
-    holders: defaultdict[int, set[int]] = defaultdict(set)
-    for number, row in enumerate(rows):
-        for column in row:
-            holders[column].add(number)
-    queue = sorted((len(row), number) for number, row in enumerate(rows) if row)
-    while queue:
-        length, number = heappop(queue)
-        if length != len(rows[number]):
-            continue  # the row has changed, and was queued again
-        yield number
-        row, rows[number] = rows[number], {}
-        for column in row:
-            holders[column].remove(number)
-        pivot = min(row, key=lambda column: len(holders[column]))
-        scale = pow(row.pop(pivot), -1, _PRIME)
-        for other in holders.pop(pivot):
-            target = rows[other]
-            factor = target.pop(pivot) * scale % _PRIME
-            for column, value in row.items():
-                if rest := (target.get(column, 0) - factor * value) % _PRIME:
-                    target[column] = rest
-                    holders[column].add(other)
-                else:
-                    del target[column]
-                    holders[column].remove(other)
-            if target:
-                heappush(queue, (len(target), other))
-
-
-def _with_rows(model: Model, keep: Array) -> Model:
-    before = [0, *np.cumsum(keep).tolist()]
+def with_only_rows(model: Model, keep: Array) -> Model:
+    """The model with the rows of a mask. Each group shrinks to the rows that it keeps."""
+    kept_before = [0, *np.cumsum(keep).tolist()]
+    groups = {name: slice(kept_before[rows.start], kept_before[rows.stop]) for name, rows in model.row_groups.items()}
     return replace(
         model,
         matrix=model.matrix[keep],
         row_lower=model.row_lower[keep],
         row_upper=model.row_upper[keep],
-        row_groups={name: slice(before[rows.start], before[rows.stop]) for name, rows in model.row_groups.items()},
+        row_groups=groups,
     )
+
+
+def _is_whole_equation(model: Model) -> Array:
+    """A mask of the rows that are equations in whole numbers, each smaller than the prime."""
+    is_whole = (model.row_lower == model.row_upper) & _is_small_integer(model.row_lower)
+    entries = model.matrix.tocoo()
+    is_whole[entries.row[~_is_small_integer(entries.data)]] = False
+    return is_whole
+
+
+def _is_small_integer(numbers: Array) -> Array:
+    return (numbers == np.round(numbers)) & (abs(numbers) < _PRIME)
+
+
+class _Elimination:
+    """Gaussian elimination, in place. The shortest equation and its rarest column go first, to keep the rest sparse."""
+
+    def __init__(self, equations: list[_Equation]) -> None:
+        self._equations = equations
+        self._holders: defaultdict[int, set[int]] = defaultdict(set)  # the equations that have each column
+        for number, equation in enumerate(equations):
+            for column in equation:
+                self._holders[column].add(number)
+        self._queue = sorted((len(equation), number) for number, equation in enumerate(equations) if equation)
+        self._updates = 0
+
+    def implied(self, most_updates: float) -> list[int]:
+        """The numbers of the equations that vanish when multiples of others are subtracted from them."""
+        pivots = set()
+        while self._queue and self._updates < most_updates:
+            length, number = heappop(self._queue)
+            is_current = length == len(self._equations[number])  # if it has changed, it was queued again
+            if is_current:
+                pivots.add(number)
+                self._eliminate_with(number)
+        return [number for number, equation in enumerate(self._equations) if not equation and number not in pivots]
+
+    def _eliminate_with(self, number: int) -> None:
+        """Take one equation out, and use it to remove one of its columns from all the others."""
+        equation = self._equations[number]
+        self._equations[number] = {}
+        holders = self._holders
+        for column in equation:
+            holders[column].remove(number)
+        pivot = min(equation, key=lambda column: len(holders[column]))
+        inverse = pow(equation.pop(pivot), -1, _PRIME)
+
+        for other in holders.pop(pivot):
+            target = self._equations[other]
+            factor = target.pop(pivot) * inverse % _PRIME
+            for column, value in equation.items():
+                rest = (target.get(column, 0) - factor * value) % _PRIME
+                if rest:
+                    target[column] = rest
+                    holders[column].add(other)
+                else:
+                    del target[column]
+                    holders[column].remove(other)
+            self._updates += len(equation)
+            if target:
+                heappush(self._queue, (len(target), other))

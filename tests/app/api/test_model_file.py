@@ -110,7 +110,7 @@ def test_short_write_leaves_the_old_file_whole(name, tmp_path):
 import resource
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import whole_model
-from diaby.model_file import write_model
+from diaby.api.model_file import write_model
 resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 write_model(whole_model(Costs.of(4), "paper"), {name!r})
 """
