@@ -1,5 +1,6 @@
 """The Cardinal Optimizer, through coptpy."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -51,6 +52,9 @@ class Copt(Backend):
             return Outcome("infeasible")
         if problem.status in (COPT.UNBOUNDED, COPT.INF_OR_UNB):
             return self.infeasible_or_unbounded(model, settings)
+        if problem.status == COPT.ITERLIMIT and not settings.options and settings.method != "dual":
+            # Barrier runs out of iterations on some models that have no solution.
+            return self.solve(model, replace(settings, method="dual", time_limit=settings.seconds_left()))
         if problem.status == COPT.NUMERICAL:
             raise SolverError("COPT gave up on numerical trouble; try another method")
         status: Any = "optimal" if problem.status == COPT.OPTIMAL else "limit"
@@ -119,6 +123,8 @@ def _options(model: Model, settings: Settings) -> dict[str, Any]:
     }
     if model.integer is None:
         options["LpMethod"] = _METHODS[settings.method or ("dual" if suits_simplex(model) else "barrier")]
+        if settings.method == "first-order":
+            options["Presolve"] = 0  # its PDLP crashes if presolve leaves a row and no column
         options["DualTol"] = 1e-8  # rougher duals may leave a node just open
     elif settings.method:
         options["LpMethod"] = _METHODS[settings.method]
