@@ -50,6 +50,7 @@ class Highs(Backend):
                 if name not in known:
                     raise self.unknown_option(name, known)
                 raise self.bad_value(name, value)
+        cutoff = highs.getOptions().objective_bound  # the search overwrites it
         highs.run()
         status = highs.getModelStatus().name
         if status == "kUnboundedOrInfeasible":
@@ -70,7 +71,7 @@ class Highs(Backend):
         )
         if model.integer is None:
             return outcome
-        return under_cutoff(outcome, model, highs.getOptions().objective_bound)
+        return under_cutoff(outcome, model, cutoff)
 
     def write(self, model: Model, path: str, column_names: list[str], row_names: list[str]) -> None:
         """Write an LP or MPS file, as the suffix says."""

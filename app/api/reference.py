@@ -44,7 +44,7 @@ def solve_reference(instance: Instance, config: SolverConfig, context: SolveCont
         raise SolverError(f"{backend.title} gave an impossible answer to the reference model")
     sign = instance.sign
     if objective is not None:
-        outcome = _about_the_true_cost(model, outcome, sign * objective)
+        outcome = about_the_true_cost(model, outcome, sign * objective)
 
     proved = outcome.status != "limit"
     bound = None if outcome.bound is None else sign * outcome.bound
@@ -64,7 +64,7 @@ def solve_reference(instance: Instance, config: SolverConfig, context: SolveCont
     )
 
 
-def _about_the_true_cost(model: Model, outcome: Outcome, cost: float) -> Outcome:
+def about_the_true_cost(model: Model, outcome: Outcome, cost: float) -> Outcome:
     """What the outcome shows about its solution, whose true cost, in the model's direction, is `cost`."""
     assert outcome.values is not None and outcome.objective is not None
     paid = _size_of_costs_paid(model, outcome.values)
@@ -108,3 +108,6 @@ def _least_gain_that_matters(model: Model, paid: float) -> float:
     if whole:
         return float(np.gcd.reduce(payable.astype(np.int64))) / 2
     return _AGREEMENT * paid
+
+
+_about_the_true_cost = about_the_true_cost

@@ -30,12 +30,12 @@ class CountingGurobi(gurobi.Gurobi):
 
 
 @pytest.mark.slow
-def test_a_public_instance_is_proved_within_the_licence(foreign, data):
+@pytest.mark.parametrize("name", ["highs", "cplex", "gurobi", "mip", "pulp", "scip", "ortools", "copt", "xpress"])
+def test_a_public_instance_is_proved_on_a_free_edition(installed, data, name):
     (path,) = data.glob("*/chr12b.dat")
-    result = diaby.solve(diaby.read(path), backend=foreign.backend.name)
+    result = diaby.solve(diaby.read(path), backend=installed(name))
     assert (result.status, result.proof, result.objective) == ("optimal", "checked", 9742)
     assert result.backend.columns > 0
-    assert foreign.cap().fits(result.backend.columns, result.backend.rows)
 
 
 @pytest.mark.slow

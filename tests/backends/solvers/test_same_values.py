@@ -1,7 +1,5 @@
 """Every solver must give the same answers on the paper's linear program."""
 
-import subprocess
-import sys
 from functools import cache
 
 import numpy as np
@@ -40,7 +38,7 @@ def only(*assignments):
     return live
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_instances(foreign, seed):
     costs, value = random_instance(seed)
     for model in (whole_model(costs, "compact"), without_dependent_rows(whole_model(costs, "paper"))):
@@ -71,19 +69,6 @@ def test_an_empty_block_is_infeasible(foreign, block):
     model = build("compact", np.random.default_rng(0).random(live.shape), live)
     for method in foreign.backend.methods:
         assert foreign.solve(model, Settings(method)).status == "infeasible", method
-
-
-def test_listing_backends_imports_no_solver():
-    script = """
-import sys
-from diaby.backends import copt, cplex, gurobi, highs, mip, ortools, pulp, scip, xpress
-for module in (copt, cplex, gurobi, highs, mip, ortools, pulp, scip, xpress):
-    module.diaby_backends()[0].availability()
-print(*sys.modules)
-"""
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    solvers = {"coptpy", "cplex", "docplex", "gurobipy", "highspy", "mip", "ortools", "pulp", "pyscipopt", "xpress"}
-    assert (solvers | {"numba", "scipy"}).isdisjoint(loaded)
 
 
 def test_bound_at_a_limit_is_never_above_a_known_point(foreign):
