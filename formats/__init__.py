@@ -7,8 +7,7 @@ from .json import Json
 from .npz import Npz
 from .qaplib import Qaplib
 from .table import Tables, Workbook
-from .tsplib import Tsplib
-from .tsplib_xml import TsplibXml
+from .tsplib import Tsplib, TsplibXml
 
 
 @hookimpl

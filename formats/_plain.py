@@ -1,26 +1,37 @@
-"""What the formats of plain numbers share."""
+"""What the text formats share: reading and spelling numbers, and the words of a reading."""
 
+import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from math import inf
-from typing import TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from diaby.core.errors import InputError
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.instance import Instance
 from diaby.core.runtime.text import counted, printable, quoted
-from diaby.problems._checks import LARGEST_COST, Labels
-from diaby.problems.tsp import TSP
-
-Line: TypeAlias = tuple[int, list[str]]
-"""A line's number and its words."""
+from diaby.problems.shared.arrays import LARGEST_COST
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
+_NUMBER_BYTES = b"0123456789+-.eE \t"
+
+
+class Line(NamedTuple):
+    """A line of a file, and its number from 1."""
+
+    number: int
+    text: str
+
+    @property
+    def words(self) -> list[str]:
+        return self.text.split()
+
 
 def number(word: str, place: str) -> float:
+    """A word as a cost, which may be `inf`. The place begins any message."""
     if not NUMBER.fullmatch(word):
         if word.lower().lstrip("+") in ("inf", "infinity"):
             return inf
@@ -32,55 +43,73 @@ def number(word: str, place: str) -> float:
 
 def numbers(lines: Sequence[Line]) -> Array:
     """Every word of the lines as a number."""
-    words = [word for _, line in lines for word in line]
-    if all(map(NUMBER.fullmatch, set(words))):
-        values = np.array(words, float)
-        if (np.abs(values) <= LARGEST_COST).all():
-            return values
-    return np.array([number(w, f"line {at}, column {k}") for at, line in lines for k, w in enumerate(line, 1)])
+    text = " ".join(line.text for line in lines)
+    has_only_numerals = not text.encode().translate(None, _NUMBER_BYTES)
+    if has_only_numerals and text.strip():
+        with suppress(ValueError):
+            values = np.loadtxt([text], ndmin=1)
+            if (np.abs(values) <= LARGEST_COST).all():
+                return values
+    # Word by word is much slower, but it takes `inf`, and names the place of a fault.
+    return np.array(
+        [
+            number(word, f"line {line.number}, column {column}")
+            for line in lines
+            for column, word in enumerate(line.words, 1)
+        ]
+    )
 
 
 def spell(value: float) -> str:
     """The shortest text that reads back as the same float."""
-    return repr(value + 0.0).removesuffix(".0")
+    return repr(value + 0.0).removesuffix(".0")  # adding 0.0 turns -0.0 into 0.0
 
 
 def aligned(matrix: Array) -> list[str]:
+    """A matrix as lines of text, with its columns lined up."""
     rows = [[spell(value) for value in row] for row in matrix.tolist()]
     width = max(len(cell) for row in rows for cell in row)
     return [" ".join(cell.rjust(width) for cell in row) for row in rows]
 
 
+def json_text(value: Any) -> str:
+    """One line of JSON. Letters stay as they are, but nothing that could steer a terminal does."""
+
+    def escaped(match: re.Match[str]) -> str:
+        character = match[0]
+        if printable(character) == character:
+            return character
+        return json.dumps(character, ensure_ascii=True).strip('"').replace("\x7f", "\\u007f")
+
+    return re.sub("[^ -~]", escaped, json.dumps(value, ensure_ascii=False))
+
+
 def cities(count: int) -> str:
+    """A count of cities, in words."""
     return counted(count, "city", "cities")
 
 
 def is_symmetric(matrix: Array) -> bool:
+    """Whether every arc costs the same in both directions."""
     return np.array_equal(matrix, matrix.T)
 
 
 def symmetry(matrix: Array) -> str:
+    """The word for a matrix in a reading."""
     return "symmetric" if is_symmetric(matrix) else "asymmetric"
 
 
-def only_tsp(instance: Instance) -> TSP:
-    if not isinstance(instance, TSP):
-        raise InputError(f"a {instance.problem}")
-    return instance
-
-
-def name_comments(labels: Labels) -> list[str]:
-    """TSPLIB has no place for cities' names, so they travel in its comments."""
-    return [f"city {city} is {printable(label)}" for city, label in enumerate(labels or (), 1)]
-
-
-def commented_names(comments: Iterable[str], size: int) -> list[str] | None:
-    matches = (re.fullmatch(r"city\s(\d+)\sis\s(.+)", line.strip()) for line in comments)
-    found = {match[1]: match[2] for match in matches if match}
-    names = [found.get(str(city), "") for city in range(1, size + 1)]
-    return names if all(names) and len(set(names)) == size else None
-
-
 def missing_arcs(cost: Array) -> str:
+    """The end of a reading that counts the missing arcs, or nothing if there are none."""
     count = int(np.isinf(cost).sum())
-    return f", {counted(count, 'missing arc')}" if count else ""
+    if not count:
+        return ""
+    return f", {counted(count, 'missing arc')}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Names in quotes for a message: the first few, and how many more there are."""
+    shown = ", ".join(quoted(name) for name in names[:most])
+    if len(names) > most:
+        return f"{shown} and {len(names) - most} more"
+    return shown

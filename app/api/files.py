@@ -113,7 +113,11 @@ def write(instance: Instance, path: FilePath) -> None:
     """
     name = os.fspath(path)
     extension = Source(name, b"").suffix
+    if extension not in writable_extensions() and atomic.is_stream(path):
+        extension = ".json"
     chosen = _format_writing(extension, name)
+    if instance.rules and not chosen.holds_rules:
+        raise InputError(f"{name}: {chosen.title} cannot hold rules; write .json or .npz")
     try:
         content = chosen.write(instance, extension)
     except InputError as error:
@@ -122,7 +126,7 @@ def write(instance: Instance, path: FilePath) -> None:
         content = gzip.compress(content, mtime=0)  # with no date, the bytes depend on the instance alone
     atomic.write_bytes(path, content)
     _log.info("wrote %s as %s", printable(name), chosen.title)
-    if not chosen.keeps_names and (instance.labels or getattr(instance, "site_labels", None)):
+    if not chosen.keeps_names and (instance.labels or instance.site_labels):
         warnings.warn(f"{name}: {chosen.title} has no place for names, so they are left out", stacklevel=2)
 
 

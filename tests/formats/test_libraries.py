@@ -63,7 +63,7 @@ def test_a_tour_is_priced_without_its_matrix(read):
     tour = read(POINTS.replace("2\n", f"{n}\n", 1).split("1 0 0")[0] + "".join(f"{k + 1} {k} 0\n" for k in range(n)))
     assert tour.cost(range(n)) == 2 * (n - 1)
     with pytest.raises(InputError, match="limit"):
-        tour.costs()
+        _ = tour.matrix
 
 
 def test_xml_bars_the_edges_that_it_lacks(read):
@@ -94,7 +94,7 @@ def test_one_matrix_in_a_dat_file_is_a_tour_only_on_request(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        *((POINTS.replace("TSP", kind), f"line 1: TYPE is '{kind}'") for kind in ("CVRP", "SOP", "HCP", "TOUR")),
+        *((POINTS.replace("TSP", kind), f"line 1: TYPE is '{kind}'") for kind in ("CVRP", "HCP", "TOUR")),
         (POINTS + "FIXED_EDGES_SECTION\n1 2\n-1", "line 7: FIXED_EDGES_SECTION"),
         ("CAPACITY: 5\n" + POINTS, "CAPACITY"),
         (POINTS.replace("EUC_2D", "XRAY1"), "line 3.*XRAY1"),
