@@ -61,13 +61,13 @@ class RuledInstance(Instance):
         return value
 
     def without_rules(self) -> Instance:
-        plain = self._plain
-        was_renamed = (plain.name, plain.reading) != (self.name, self.reading)
-        if was_renamed:
-            plain = copy(plain)
-            plain.name = self.name
-            plain.reading = self.reading
-        return plain
+        was_renamed = (self._plain.name, self._plain.reading) != (self.name, self.reading)
+        if was_renamed:  # others may hold the plain instance, so it is not renamed in place
+            renamed = copy(self._plain)
+            renamed.name = self.name
+            renamed.reading = self.reading
+            self._plain = renamed
+        return self._plain
 
     # Which rules have a meaning
 

@@ -65,13 +65,23 @@ class Names:
                 return self._labelled(spelling)
         if not _NUMBER.fullmatch(word.strip()):
             raise InputError(self._unknown(word, first=1))
-        return self.from_number(int(word))
+        index = self.from_number(int(word))
+        for at, label in enumerate(self.labels or ()):
+            spelt_otherwise = re.fullmatch(rf"0*{int(word)}(\.0*)?", label.strip())
+            if spelt_otherwise and at != index:
+                raise InputError(
+                    f"{quoted(word)} may be the {self.word} labelled {quoted(label)}, or number {int(word)}, which is "
+                    f"labelled {quoted(self.name(index))}; give the label as it is written"
+                )
+        return index
 
     def from_number(self, given: Any) -> int:
         """The index that a number from 1 stands for, whatever the labels are."""
-        if not is_whole(given) or not 1 <= given <= self.count:
-            raise InputError(self._unknown(str(given), first=1))
-        return int(given) - 1
+        if is_whole(given) and 1 <= given <= self.count:
+            return int(given) - 1
+        if str(given) in (self.labels or ()):
+            raise InputError(f'there is no {self.word} number {given}; for the label, give "{given}" as text')
+        raise InputError(self._unknown(str(given), first=1))
 
     def _labelled(self, given: Any) -> int:
         if self.labels and str(given) in self.labels:

@@ -1,3 +1,4 @@
+import json
 import pickle
 from fractions import Fraction
 from itertools import permutations, product
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+import diaby
 from diaby.core.errors import InputError, UnavailableError
 from diaby.problems import CAP, GQAP, QAP, TDTSP, TSP
 
@@ -95,6 +97,52 @@ def test_sums_are_exact():
     assert ring(1e30, 0.5, -1e30) == 0.5
     assert ring(2**53, 1) == 2**53 + 1
     assert QAP([[10**15 + 1]], [[10**15 + 3]]).cost([0]) == (10**15 + 1) * (10**15 + 3)
+
+
+@given(st.lists(st.floats(-1e20, 1e20) | st.decimals(-1000, 1000, places=3).map(float), min_size=8, max_size=8))
+def test_sums_of_products_are_rounded_once(numbers):
+    def as_written(value):
+        short = f"{value:.15g}"
+        return Fraction(short if float(short) == value and not value.is_integer() else value)
+
+    flow, distance = np.reshape(numbers, (2, 2, 2))
+    expected = sum(as_written(a) * as_written(b) for a, b in zip(numbers[:4], numbers[4:], strict=True))
+    assert QAP(flow, distance).cost([0, 1]) == (expected if expected.denominator == 1 else float(expected))
+
+
+@pytest.mark.slow
+def test_costs_of_all_magnitudes_with_no_tour():
+    cost = np.where(np.random.default_rng(0).random((5, 5)) < 0.5, 1, 1e-300)
+    cost[:, 1] = inf
+    assert diaby.solve(TSP(cost)).status == "infeasible"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_fields_restore_the_instance(kind):
+    instance, _ = drawn(kind, 3, seed=5)
+    stored = json.loads(json.dumps(instance.to_fields(), default=np.ndarray.tolist))
+    restored = type(instance).from_fields(stored)
+    for assignment in permutations(range(3)):
+        assert restored.cost(restored.decode(assignment)) == instance.cost(instance.decode(assignment))
+    with pytest.raises(InputError, match="rules"):
+        type(instance).from_fields(instance.with_rules(maximize=True).to_fields())
+
+
+def test_a_short_repr():
+    assert repr(TSP(np.eye(3), name="trip\x1b")) == "<TSP 'trip\\x1b': size 3>"
+    assert repr(QAP(np.eye(2), np.eye(3)).with_rules(fix={0: 1})) == "<QAP 'instance': size 2, 3 sites, 1 rule>"
+
+
+def test_a_layout_is_aligned_in_a_terminal():
+    plan = QAP(np.eye(3), np.eye(3), labels=["倉庫", "lab", "cafe\u0301"])
+    assert plan.describe((2, 0, 1)) == ["倉庫 → site 3", "lab  → site 1", "cafe\u0301 → site 2"]
+
+
+def test_a_solution_as_columns():
+    plan = QAP(np.eye(2), np.eye(3), site_labels=["N", "E", "W"])
+    assert plan.solution_columns((2, 0)) == {"facility": [1, 2], "site": ["W", "N"]}
+    route = TSP([[0, 2, 9], [1, 0, 6], [7, 3, 0]]).with_rules(open=True)
+    assert route.solution_columns((2, 1, 0)) == {"position": [1, 2, 3], "city": [3, 2, 1], "leg": [3, 1, None]}
 
 
 def test_a_timed_tour_starts_at_home_however_it_is_listed():
