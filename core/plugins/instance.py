@@ -443,9 +443,9 @@ class Instance(ABC):
 
     def _under(self, rules: Rules) -> "Instance":
         """This plain instance with exactly these rules."""
-        from .ruled import RuledInstance
+        from .ruled import under_rules
 
-        return RuledInstance(self, rules)
+        return under_rules(self, rules)
 
     # Making and storing instances
 

@@ -84,8 +84,9 @@ def _check_chains(before: Pairs, pins: dict[int, _Pin], words: Wording) -> None:
     try:
         order = list(TopologicalSorter(predecessors).static_order())
     except CycleError as error:
-        cycle = error.args[1]
-        _refuse(*(words.before(*link) for link in pairwise(cycle)))
+        links = list(pairwise(error.args[1]))
+        first = links.index(min(links))
+        _refuse(*(words.before(*link) for link in links[first:] + links[:first]))
 
     # For each item, the chain that leads to it from the pinned item with the latest place.
     chains: dict[int, list[int]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from diaby.core.model.costs import Costs
 from diaby.core.plugins.instance import Reference
-from diaby.core.plugins.ruled import RuledInstance
+from diaby.core.plugins.ruled import RestrictedInstance
 from diaby.core.plugins.solutions import Solution
 
 from .sums import total
@@ -12,7 +12,7 @@ from .tour import Tour, describe_stops
 from .tour_programs import Route
 
 
-class RuledTour(RuledInstance):
+class RuledTour(RestrictedInstance):
     """Adds `start`, `end` and `open` to the rules that any problem takes. Leg 0 leaves the start."""
 
     _plain: Tour

@@ -12,7 +12,6 @@ from diaby.core.model.costs import Costs, from_tables
 from diaby.core.model.exact import Exact, exact
 from diaby.core.model.indexing import Array, Assignment
 from diaby.core.plugins.instance import GeneratorOption, Instance, Reference
-from diaby.core.plugins.ruled import RuledInstance
 from diaby.core.plugins.solutions import Solution, checked_solution, inverse
 from diaby.core.rules import Rules
 from diaby.core.rules.names import items_of
@@ -138,7 +137,7 @@ class Tour(Instance):
 
         has_own_objective = type(self).costs is not Tour.costs  # a plugin's subclass, whose legs are not all it pays
         if has_own_objective:
-            return RuledInstance(self, rules)
+            return super()._under(rules)
         return RuledTour(self, rules)
 
     @classmethod
