@@ -8,20 +8,28 @@ from contextlib import contextmanager
 from threading import Lock
 
 from matplotlib import style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from diaby.core.runtime.text import printable
+from diaby.core.model.indexing import Array
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-COLOURS = BLUE, RED, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
-INK, GREY = "#1c2430", "#8a94a0"
+BLUE = "#0072b2"
+RED = "#d55e00"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
+INK = "#1c2430"
+GREY = "#8a94a0"
 
-_WIDTH = 6.4  # inches, a page's text width
-_LONGEST_NAME = 32
+_NAME_LETTERS_AN_INCH = 5  # so that a name takes at most about a third of the picture's width
+_ROOM_FOR_A_TWO_COLUMN_LEGEND = 5  # inches
 _STYLE = {
     "svg.fonttype": "none",  # text stays text: it can be searched, and a browser has fonts for every script
-    "svg.hashsalt": "diaby",
-    "text.parse_math": False,
+    "svg.hashsalt": "diaby",  # the same picture is the same bytes
+    "text.parse_math": False,  # a dollar sign in a name is only that
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "text.color": INK,
@@ -38,23 +46,38 @@ _SETTINGS_IN_USE = Lock()  # Matplotlib's settings belong to the whole process
 
 
 @contextmanager
-def canvas(height: float) -> Iterator[Figure]:
-    """A figure in our style, whatever the user's own settings. Call `svg` before the block ends."""
+def canvas(width: float, height: float) -> Iterator[Figure]:
+    """A figure of that many inches in our style, whatever the user's own. Call `svg` before the block ends."""
     with _SETTINGS_IN_USE, style.context(["default", _STYLE]):
+        # The browser draws the text, so letters that Matplotlib's own font lacks do no harm.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support", module="diaby")
-        yield Figure((_WIDTH, height), layout="constrained")
+        yield Figure((width, height), layout="constrained")
 
 
 def svg(figure: Figure) -> str:
-    text = io.StringIO()
-    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    element = text.getvalue()[text.getvalue().index("<svg") :]
-    # Several pictures share a page, where neither the groups' names nor a rule for `*` may leak out.
-    element = re.sub(r'<g id="\w[\w.]*"', "<g", element).replace('css">*{', 'css">svg.diaby *{')
+    """The figure as one element that can share a page with others."""
+    file = io.StringIO()
+    no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(file, format="svg", metadata=no_metadata)
+    document = file.getvalue()
+    element = document[document.index("<svg") :]
+    # Matplotlib gives the groups of every figure the same ids, and styles `*`, which would reach the whole page.
+    element = re.sub(r'<g id="\w[\w.]*"', "<g", element)
+    element = element.replace('css">*{', 'css">svg.diaby *{')
     return element.replace("<svg", '<svg class="diaby"', 1)
 
 
-def names(labels: Sequence[str] | None, count: int) -> list[str]:
-    """Users' names, short enough to draw, or else numbers from 1."""
-    shown = [printable(label) for label in labels or map(str, range(1, count + 1))]
-    return [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in shown]
+def mark_pinned(axes: Axes, points: Array) -> None:
+    """Put a ring around each point that a rule holds in place."""
+    axes.plot(*points.T, "o", markersize=11, color="none", markeredgecolor=ORANGE, markeredgewidth=1.8, clip_on=False)
+
+
+def shortened(names: Sequence[str], width: float) -> list[str]:
+    """The names, cut to a length that suits a picture of that width."""
+    longest = round(_NAME_LETTERS_AN_INCH * width)
+    return [name if len(name) <= longest else name[: longest - 1] + "…" for name in names]
+
+
+def legend_columns(width: float) -> int:
+    """How many long entries of a legend fit side by side."""
+    return 2 if width >= _ROOM_FOR_A_TWO_COLUMN_LEGEND else 1

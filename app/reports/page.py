@@ -11,7 +11,9 @@ from ..api import summary
 
 
 def _as_text(value: object) -> object:
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+    """Control characters in users' text are spelled out, before Jinja escapes the rest."""
+    is_plain_text = isinstance(value, str) and not isinstance(value, Markup)
+    return printable(str(value)) if is_plain_text else value
 
 
 _TEMPLATES = Environment(
@@ -22,8 +24,9 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters |= {"number": summary.number, "percent": summary.percent}
+_TEMPLATES.filters |= {"number": summary.number}
 
 
 def render(template: str, **facts: object) -> str:
+    """The page that a template makes of these facts."""
     return _TEMPLATES.get_template(template).render(version=version("diaby"), **facts)

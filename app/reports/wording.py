@@ -1,0 +1,163 @@
+"""Instances and answers as words and tables, for a report, a notebook and the page alike. All of it is plain text."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from diaby.core.errors import InputError
+from diaby.core.plugins.instance import Instance, Solution
+from diaby.core.rules.names import Names, items_of, places_of
+from diaby.core.runtime.text import printable
+
+from ..api.results import BoundResult, Result
+from ..api.summary import number, percent
+
+_MOST_ALTERNATIVES = 100  # a longer table is for a program, which has `result.alternatives`
+_MOST_STOPS_SPELLED_OUT = 30  # in one cell of a table
+
+
+class Table(NamedTuple):
+    """Cells of text under a header."""
+
+    header: Sequence[str]
+    align: str  # a < or a > for each column
+    lines: list[list[str]]
+
+
+def heading(instance: Instance) -> str:
+    """The problem and its size."""
+    return f"{instance.title[:1].upper()}{instance.title[1:]} of size {instance.size}"
+
+
+def objective_word(instance: Instance) -> str:
+    """What is maximised is no cost."""
+    return "value" if instance.rules.maximize else "cost"
+
+
+def bound_word(instance: Instance) -> str:
+    """The side from which the bound closes in."""
+    return "upper bound" if instance.rules.maximize else "lower bound"
+
+
+def short_names(names: Names) -> list[str]:
+    """The labels of all the items or places, or else their bare numbers from 1."""
+    return [printable(str(names.cell(index))) for index in range(names.count)]
+
+
+def first_few(words: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The words joined, with an ellipsis in place of any beyond the first `most`."""
+    shown = list(words[:most])
+    if len(words) > most:
+        shown.append("…")
+    return separator.join(shown)
+
+
+def ordinal(position: int) -> str:
+    """1st, 2nd, 3rd and so on."""
+    if position % 100 in (11, 12, 13):
+        return f"{position}th"
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(position % 10, "th")
+    return f"{position}{ending}"
+
+
+def figures(result: Result) -> dict[str, str]:
+    """The figures of a solve, by name."""
+    found = {
+        objective_word(result.instance).capitalize(): number(result.objective),
+        bound_word(result.instance).capitalize(): number(result.bound),
+        "Gap": percent(result.gap),
+    }
+    if result.nodes:
+        found["Nodes"] = f"{result.nodes:,}"
+    found["Seconds"] = f"{result.seconds:.2f}"
+    return found
+
+
+def solution_lines(result: Result | BoundResult) -> list[str]:
+    """The solution as its problem describes it, if there is one."""
+    return [] if result.solution is None else result.instance.describe(result.solution)
+
+
+def solution_table(instance: Instance, solution: Solution) -> Table:
+    """Who goes where, or each stop with the leg that leaves it."""
+    columns = instance.solution_columns(solution)
+    align = "".join("<" if any(isinstance(cell, str) for cell in cells) else ">" for cells in columns.values())
+    lines = [[_cell(value) for value in row] for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), align, lines)
+
+
+def number_tables(instance: Instance) -> dict[str, Table]:
+    """The instance's matrices as they were read, by title."""
+    tables = {}
+    for title, values, row_labels, column_labels in instance.tables():
+        row_count, column_count = values.shape
+        row_names = row_labels or _numbers(row_count)
+        column_names = column_labels or _numbers(column_count)
+        lines = [[name, *map(_cell, row)] for name, row in zip(row_names, values.tolist(), strict=True)]
+        tables[title] = Table(["", *column_names], "<" + ">" * column_count, lines)
+    return tables
+
+
+def places_in(instance: Instance, solution: Solution) -> Sequence[int] | None:
+    """The place of each item of a layout, or None if the problem's solutions do not say."""
+    try:
+        assignment = instance.without_rules().encode(solution)
+    except InputError:
+        return None
+    return assignment[: instance.size] if len(assignment) >= instance.size else None
+
+
+def alternatives_tables(result: Result) -> dict[str, Table]:
+    """The K best under their title, which says whether they are proved. It is empty if only one was found."""
+    if len(result.alternatives) < 2:
+        return {}
+    instance = result.instance
+    best = result.alternatives[0].solution
+    lines = [
+        [str(rank), number(each.objective), _in_one_line(instance, each.solution, best)]
+        for rank, each in enumerate(result.alternatives[:_MOST_ALTERNATIVES], 1)
+    ]
+    title = f"The {len(result.alternatives)} best solutions"
+    if result.status != "optimal":
+        title += " that were found (not proved to be the best)"
+    if len(result.alternatives) > _MOST_ALTERNATIVES:
+        title += f": the first {_MOST_ALTERNATIVES}"
+    by_changes = not instance.is_tour and places_in(instance, best) is not None
+    last_heading = "changes from the best" if by_changes else "solution"
+    return {title: Table(["rank", objective_word(instance), last_heading], ">><", lines)}
+
+
+def _in_one_line(instance: Instance, solution: Solution, best: Solution) -> str:
+    """A tour is spelled out. Layouts look much alike, so only the items that have moved are named."""
+    items = items_of(instance)
+    if instance.is_tour:
+        names = short_names(items)
+        stops = solution if instance.rules.open else (*solution, solution[0])
+        return first_few([names[city] for city in stops], _MOST_STOPS_SPELLED_OUT, " → ")
+
+    places = places_in(instance, solution)
+    best_places = places_in(instance, best)
+    if places is None or best_places is None:
+        return "; ".join(instance.describe(solution))
+    moves = [
+        f"{items.name(item)} → {places_of(instance).name(place)}"
+        for item, place in enumerate(places)
+        if place != best_places[item]
+    ]
+    return first_few(moves, _MOST_STOPS_SPELLED_OUT) or "-"
+
+
+def _numbers(count: int) -> list[str]:
+    return [str(index + 1) for index in range(count)]
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
+    if value == inf:
+        return "barred"
+    # Whole numbers are shown in full, since a user checks them against the file.
+    is_whole = float(value).is_integer() and abs(value) < 2**53
+    return str(int(value)) if is_whole else f"{value:.7g}"
