@@ -5,25 +5,26 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from threading import Event
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from diaby.core.errors import UnavailableError
+from diaby.core.runtime.stop import POLL_SECONDS
 
 from ..api.cluster import Headcount, connect
 from .trial import Trial, perform
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
-Crew: TypeAlias = Callable[[Iterator[Trial]], Generator[Trial, None, None]]
-
-_POLL_SECONDS = 0.05  # seconds
+Executor: TypeAlias = Callable[[Iterator[Trial]], Generator[Trial, None, None]]
+"""Takes trials as it has room for them, and yields each when it is done."""
 
 
 @contextmanager
-def hired(scheduler: str | None, stop: Event) -> Iterator[Crew]:
+def open_executor(scheduler: str | None, stop: Event) -> Iterator[Executor]:
+    """An executor on the cluster of that scheduler, or without one in this process."""
     if scheduler is None:
-        yield partial(_here, stop)
+        yield partial(_in_this_process, stop)
         return
     client = connect(scheduler)
     try:
@@ -32,7 +33,7 @@ def hired(scheduler: str | None, stop: Event) -> Iterator[Crew]:
         client.close(timeout=1)
 
 
-def _here(stop: Event, trials: Iterator[Trial]) -> Generator[Trial, None, None]:
+def _in_this_process(stop: Event, trials: Iterator[Trial]) -> Generator[Trial, None, None]:
     for trial in trials:
         perform(trial, stop)
         if stop.is_set():
@@ -41,33 +42,39 @@ def _here(stop: Event, trials: Iterator[Trial]) -> Generator[Trial, None, None]:
 
 
 def _on_cluster(client: "Client", stop: Event, trials: Iterator[Trial]) -> Generator[Trial, None, None]:
-    """Dask gives a dead worker's run to another. Only a few instances are under way at a time."""
+    """Only a few instances are under way at a time: one for each thread, and one ready for the first that is free."""
+    headcount = Headcount(client)
+    under_way: dict[Future[Trial], Trial] = {}
+    while not stop.is_set():
+        room = max(0, headcount.threads() + 1 - len(under_way))
+        for trial in islice(trials, room):
+            # Inside a partial, Dask does not take the trial apart to look for other tasks in it.
+            under_way[client.submit(partial(_at_worker, trial), pure=False)] = trial
+        if not under_way:
+            return
+        stop.wait(POLL_SECONDS)
+        for future in [future for future in under_way if future.done()]:
+            yield _collected(future, under_way.pop(future))
+
+
+def _collected(future: "Future[Trial]", sent: Trial) -> Trial:
+    """Dask gives a dead worker's run to another, and gives up only when several have died of it."""
     from distributed import KilledWorker
 
-    headcount = Headcount(client)
-    away: dict[Any, Trial] = {}
-    while not stop.is_set():
-        for trial in islice(trials, max(0, headcount.threads() + 1 - len(away))):
-            away[client.submit(partial(_at_worker, trial), pure=False)] = trial
-        if not away:
-            return
-        stop.wait(_POLL_SECONDS)
-        for future in [future for future in away if future.done()]:
-            trial = away.pop(future)
-            try:
-                trial = future.result()
-            except KilledWorker:
-                trial.note("every worker that took this run died")
-            except Exception as error:
-                raise UnavailableError(f"the cluster failed: {type(error).__name__}: {error}") from None
-            yield trial
+    try:
+        return future.result()
+    except KilledWorker:
+        sent.note("every worker that took this run died")
+        return sent
+    except Exception as error:
+        raise UnavailableError(f"the cluster failed: {type(error).__name__}: {error}") from None
 
 
 def _at_worker(trial: Trial) -> Trial:
-    return perform(trial, _Abandoned(), threads=1)
+    return perform(trial, _TaskCancelled(), default_threads=1)
 
 
-class _Abandoned(Event):
+class _TaskCancelled(Event):
     """Set while the client no longer wants this thread's task, which Dask itself would run to its end."""
 
     def __init__(self) -> None:

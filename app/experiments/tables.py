@@ -1,28 +1,31 @@
-"""An experiment's rows summed up, for the terminal and for the report."""
+"""An experiment's rows summed up, for the terminal, the report and the page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, Context
+from collections.abc import Callable, Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from statistics import fmean
-from typing import NamedTuple
 
 from diaby.core.runtime.text import counted
 
 from ..api.summary import number
+from ..reports.wording import Table
 from .rows import Row
 
-_UPWARDS = Context(10, ROUND_CEILING)  # so that "at most" stays true
+# A proven limit is rounded outwards, so that "at most" and "at least" stay true.
+_UPWARDS = Context(10, ROUND_CEILING)
+_DOWNWARDS = Context(10, ROUND_FLOOR)
+
+_TIMES_HEADER = ("problem", "backend", "size", "runs", "proved", "exact", "gap", "undecided", "LP (s)", "proof (s)")
 
 
-class Table(NamedTuple):
-    header: Sequence[str]
-    align: str  # a < or a > for each column
-    lines: list[list[str]]
+def kind(row: Row) -> str:
+    """The row's problem. Rules make a model smaller and its proof shorter, so such runs are counted apart."""
+    return f"{row.problem} with rules" if row.rules else row.problem
 
 
 def model_sizes(rows: Sequence[Row]) -> Table:
     """The paper's Table 1."""
-    found = sorted({(row.problem, row.size, row.columns, row.rows) for row in rows if row.columns})
+    found = sorted({(kind(row), row.size, row.columns, row.rows) for row in rows if row.columns})
     lines = [[problem, *(f"{count:,}" for count in counts)] for problem, *counts in found]
     return Table(("problem", "size", "variables", "constraints"), "<>>>", lines)
 
@@ -31,40 +34,63 @@ def times(rows: Sequence[Row]) -> Table:
     """The paper's Table 2, with what was proved."""
     groups = defaultdict(list)
     for row in rows:
-        groups[row.problem, row.backend or "", row.size].append(row)
+        groups[kind(row), row.backend or "", row.size].append(row)
+
     lines = []
-    for key, group in sorted(groups.items()):
-        exact = Counter(row.exact for row in group)
-        counts = len(group), sum(row.proved for row in group), exact["yes"], exact["no"]
-        means = (_mean([*filter(None, map(time, group))], len(group)) for time in (lp_time, proof_time))
-        lines.append([*map(str, (*key, *counts, len(group) - exact["yes"] - exact["no"])), *means])
-    header = "problem", "backend", "size", "runs", "proved", "exact", "gap", "undecided", "LP (s)", "proof (s)"
-    return Table(header, "<<>>>>>>>>", lines)
+    for (problem, backend, size), group in sorted(groups.items()):
+        proved = len([row for row in group if row.proved])
+        exactness = Counter(row.exact or "undecided" for row in group)
+        counts = (size, len(group), proved, exactness["yes"], exactness["no"], exactness["undecided"])
+        lines.append([problem, backend, *map(str, counts), _mean(group, lp_time), _mean(group, proof_time)])
+    return Table(_TIMES_HEADER, "<<>>>>>>>>", lines)
 
 
 def lp_time(row: Row) -> float | None:
+    """The seconds of the LP alone, if it finished."""
     return row.lp_seconds if row.lp_converged else None
 
 
 def proof_time(row: Row) -> float | None:
+    """The seconds of the proof, if it finished."""
     return row.seconds if row.proved else None
 
 
+def is_complete(rows: Sequence[Row], total: int) -> bool:
+    """Whether every run is done, and none failed or met a limit."""
+    return len(rows) == total and all(row.proved or row.status == "written" for row in rows)
+
+
 def tally(rows: Sequence[Row], total: int) -> str:
-    statuses = ", ".join(f"{count} {status}" for status, count in Counter(row.status for row in rows).most_common())
-    done = counted(total, "run") if len(rows) == total else f"{len(rows)} of {counted(total, 'run')} done"
-    return f"{done}: {statuses}." if rows else f"{done}."
+    """A sentence on how many runs are done, and how they ended."""
+    done = counted(total, "run")
+    if len(rows) < total:
+        done = f"{len(rows)} of {done} done"
+    if not rows:
+        return f"{done}."
+    statuses = Counter(row.status for row in rows).most_common()
+    return f"{done}: {', '.join(f'{count} {status}' for status, count in statuses)}."
 
 
 def counterexamples(rows: Iterable[Row]) -> list[str]:
-    """A sentence for each instance with a proven gap."""
-    return [
-        f"{row.instance}: the LP's value is at most {_UPWARDS.create_decimal(row.lp_at_most or 0)}, "
-        f"but no solution costs less than {number(row.bound)}."
-        for row in {row.instance: row for row in rows if row.exact == "no"}.values()
-    ]
+    """A sentence for each instance with a proven gap, however many backends found it."""
+    by_instance = {row.instance: row for row in rows if row.exact == "no"}
+    return [f"{name}: {_gap_in_words(row)}." for name, row in by_instance.items()]
 
 
-def _mean(seconds: Sequence[float], runs: int) -> str:
+def _gap_in_words(row: Row) -> str:
+    if row.lp_at_least is not None:
+        at_least = _DOWNWARDS.create_decimal(row.lp_at_least)
+        return f"the LP's value is at least {at_least}, but no solution reaches more than {number(row.bound)}"
+    at_most = _UPWARDS.create_decimal(row.lp_at_most or 0)
+    return f"the LP's value is at most {at_most}, but no solution costs less than {number(row.bound)}"
+
+
+def _mean(rows: Sequence[Row], time_of: Callable[[Row], float | None]) -> str:
     """A mean that leaves out unfinished runs says so."""
-    return f"{fmean(seconds):.3f}" + f" ({len(seconds)} of {runs})" * (len(seconds) < runs) if seconds else "-"
+    finished = [seconds for seconds in map(time_of, rows) if seconds is not None]
+    if not finished:
+        return "-"
+    mean = f"{fmean(finished):.3f}"
+    if len(finished) < len(rows):
+        return f"{mean} ({len(finished)} of {len(rows)})"
+    return mean

@@ -3,27 +3,42 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from math import inf, isclose
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 from diaby.core.errors import DiabyError
+from diaby.core.plugins.backend import Backend
 from diaby.core.plugins.instance import Instance, Solution
 from diaby.core.runtime.stop import Stop
 
-from .. import registry
 from ..api import files
 from ..api.bounding import bound
-from ..api.results import Result
+from ..api.results import BoundResult, Result
 from ..api.solving import solve
 from .design import Procedure
-from .exactness import Judgement, judge
+from .exactness import UNDECIDED, judge
 from .rows import Row
 
-_CLOSER_LOOKS = (1e-5, 1e-6)  # the LP's accuracy, while its exactness is undecided
-_PATIENCE = 20  # how many times as long as the first LP a closer look may take
+# While its exactness is undecided, the LP is solved again to each of these tolerances. Each try may take 20 times as
+# long as the first solve, and at least 20 seconds, since a first-order method gains digits slowly.
+_TIGHTER_TOLERANCES = (1e-5, 1e-6)
+_TIME_FACTOR_FOR_A_TRY = 20
+_LEAST_SECONDS_FOR_A_TRY = 20
+
+_REFERENCE_TOLERANCE = 2e-6  # relative: twice what integer solvers allow by default
+_TIME_DIGITS = 4
+_WARM_UP_SIZE = 6  # large enough to call every kernel
+
+
+class Work(NamedTuple):
+    """What a trial is to solve, and how. It can be sent to another machine."""
+
+    instance: Instance
+    backend: Backend
+    procedure: Procedure
 
 
 @dataclass
@@ -31,18 +46,20 @@ class Trial:
     """A run, whose row fills up as it goes. A step that fails leaves a note, and the others are still taken."""
 
     row: Row
-    instance: Instance | None = None  # None if there is nothing left to do
-    procedure: Procedure | None = field(default=None, repr=False)
+    work: Work | None = None  # None if there is nothing to solve
     solution: Solution | None = None
 
     def record(self, **figures: Any) -> None:
+        """Fill in columns of the row."""
         self.row = replace(self.row, **figures)
 
     def note(self, text: str) -> None:
+        """Add to the row's note."""
         self.record(note=f"{self.row.note}; {text}" if self.row.note else text)
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:
+        """Turn a failure inside the block into a note, unless an earlier step noted the same."""
         try:
             yield
         except Exception as error:  # a plugin may raise anything
@@ -51,72 +68,130 @@ class Trial:
                 self.note(f"{name}: {cause}")
 
 
-def perform(trial: Trial, stop: Event, threads: int | None = None) -> Trial:
-    """`threads` counts only if the settings name no number."""
-    if trial.instance is None or trial.procedure is None:
+def perform(trial: Trial, stop: Event, default_threads: int | None = None) -> Trial:
+    """Do the run's work, and fill in its row."""
+    if trial.work is None:
         return trial
-    instance, (formulation, presolve, settings, reference) = trial.instance, trial.procedure
-    limits: dict[str, Any] = {"time_limit": settings.time_limit, "threads": settings.threads or threads, "stop": stop}
-    how = limits | {key: getattr(settings, key) for key in ("method", "crossover", "options", "verbose")}
-    how |= {"backend": trial.row.backend, "formulation": formulation}
+    procedure = replace(trial.work.procedure, threads=trial.work.procedure.threads or default_threads)
+    work = trial.work._replace(procedure=procedure)
+
     answer = None
     with trial.step("solve"):
-        _warm_up()
-        answer = solve(instance, presolve=presolve, **how)
-        trial.solution = answer.solution
-        trial.record(**{key: getattr(answer, key) for key in ("status", "objective", "bound", "nodes")})
-        trial.record(version=answer.backend.version, seconds=round(answer.seconds, 4))
-        if answer.limit:
-            trial.note(f"solve: stopped at the {answer.limit} limit")
+        answer = _prove(trial, work, stop)
     trial.record(exact="undecided")
     with trial.step("LP"):
-        _solve_lp(trial, instance, answer, how)
-    if reference:
+        _study_lp(trial, work, answer, stop)
+    if procedure.reference:
         with trial.step("reference"):
-            _solve_reference(trial, instance, limits)
+            _solve_reference(trial, work, stop)
     return trial
 
 
-def _solve_lp(trial: Trial, instance: Instance, answer: Result | None, how: dict[str, Any]) -> None:
+def _prove(trial: Trial, work: Work, stop: Event) -> Result:
+    _warm_up()
+    answer = solve(
+        work.instance,
+        backend=work.backend,
+        presolve=work.procedure.presolve,
+        time_limit=work.procedure.time_limit,
+        stop=stop,
+        **work.procedure.lp_keywords(),
+    )
+    trial.solution = answer.solution
+    trial.record(
+        version=answer.backend.version,
+        status=answer.status,
+        objective=answer.objective,
+        bound=answer.bound,
+        nodes=answer.nodes,
+        seconds=round(answer.seconds, _TIME_DIGITS),
+    )
+    _note_limit(trial, "solve", answer)
+    return answer
+
+
+def _study_lp(trial: Trial, work: Work, answer: Result | None, event: Event) -> None:
     """The time limit covers the LP and all that it takes to judge it. The recorded time is that of the first LP."""
-    stop = Stop(time.monotonic() + (inf if how["time_limit"] is None else how["time_limit"]), event=how["stop"])
-    lp = bound(instance, **how, variables=True)
-    trial.record(lp_value=lp.lp_value, lp_bound=lp.bound, lp_converged=lp.converged, lp_seconds=round(lp.seconds, 4))
-    trial.record(model_columns=lp.backend.columns, model_rows=lp.backend.rows)
-    if lp.limit:
-        trial.note(f"LP: stopped at the {lp.limit} limit")
+    if answer is not None and answer.solved_by == "heuristic" and not answer.proof:
+        trial.note("LP: left out, as it is too large for the time limit")
+        return
+    time_limit = work.procedure.time_limit
+    stop = Stop(inf if time_limit is None else time.monotonic() + time_limit, event=event)
+    lp = _solve_lp(work, event, time_limit)
+    trial.record(
+        lp_value=lp.lp_value,
+        lp_bound=lp.bound,
+        lp_converged=lp.converged,
+        lp_seconds=round(lp.seconds, _TIME_DIGITS),
+        model_columns=lp.backend.columns,
+        model_rows=lp.backend.rows,
+    )
+    _note_limit(trial, "LP", lp)
     if answer is None:
         return
-    found, patience = judge(answer, lp, stop), _PATIENCE * max(lp.seconds, 1)
-    for gap in _CLOSER_LOOKS:
-        if found != Judgement("undecided") or not lp.converged or answer.status != "optimal" or stop:
+
+    judgement = judge(answer, lp, stop)
+    seconds_for_a_try = max(_TIME_FACTOR_FOR_A_TRY * lp.seconds, _LEAST_SECONDS_FOR_A_TRY)
+    for tolerance in _TIGHTER_TOLERANCES:
+        accuracy_may_help = judgement == UNDECIDED and lp.converged and answer.status == "optimal"
+        if stop or not accuracy_may_help:
             break
-        how = how | {"time_limit": min(patience, stop.seconds_left()), "gap": gap}
-        lp = bound(instance, **how, variables=True)
-        found = judge(answer, lp, stop)
-        if lp.converged or found.exact != "undecided":
+        lp = _solve_lp(work, event, min(seconds_for_a_try, stop.seconds_left()), tolerance)
+        judgement = judge(answer, lp, stop)
+        if lp.converged or judgement.exact != "undecided":
             trial.record(lp_value=lp.lp_value, lp_bound=lp.bound)
-    trial.record(exact=found.exact, lp_at_most=found.at_most)
-    if found.obstacle:
-        trial.note(f"LP: {found.obstacle}")
+    trial.record(exact=judgement.exact, lp_at_most=judgement.at_most, lp_at_least=judgement.at_least)
+    if judgement.obstacle:
+        trial.note(f"LP: {judgement.obstacle}")
 
 
-def _solve_reference(trial: Trial, instance: Instance, limits: dict[str, Any]) -> None:
-    own = registry.backend(trial.row.backend or "highs")
-    result = solve(instance, backend=own.name if own.integers else "highs", formulation="reference", **limits)
-    trial.record(reference_seconds=round(result.seconds, 4))
+def _solve_lp(work: Work, stop: Event, time_limit: float | None, tolerance: float | None = None) -> BoundResult:
+    return bound(
+        work.instance,
+        backend=work.backend,
+        time_limit=time_limit,
+        gap=tolerance,
+        variables=True,
+        stop=stop,
+        **work.procedure.lp_keywords(),
+    )
+
+
+def _solve_reference(trial: Trial, work: Work, stop: Event) -> None:
+    result = solve(
+        work.instance,
+        backend=work.backend if work.backend.integers else None,  # None leaves the choice to `solve`
+        formulation="reference",
+        time_limit=work.procedure.time_limit,
+        threads=work.procedure.threads,
+        stop=stop,
+    )
+    trial.record(reference_seconds=round(result.seconds, _TIME_DIGITS))
     if not result.proof:
-        trial.note(f"reference: stopped at the {result.limit} limit")
+        _note_limit(trial, "reference", result)
         return
     trial.record(reference_value=result.objective)
-    values = (inf if each is None else each for each in (result.objective, trial.row.objective))
-    if trial.row.proved and not isclose(*values, rel_tol=2e-6):
+    if trial.row.proved and not _agree(result.objective, trial.row.objective):
         trial.note("reference: it disagrees with the proved answer")
+
+
+def _agree(one: float | None, other: float | None) -> bool:
+    """Whether two optima are the same. None stands for no solution."""
+    if one is None or other is None:
+        return one is other
+    return isclose(one, other, rel_tol=_REFERENCE_TOLERANCE)
+
+
+def _note_limit(trial: Trial, step: str, result: Result | BoundResult) -> None:
+    if result.limit == "solver":
+        trial.note(f"{step}: stopped at a limit of the solver's own")
+    elif result.limit:
+        trial.note(f"{step}: stopped at the {result.limit} limit")
 
 
 @cache
 def _warm_up() -> None:
     """Load the compiled kernels, so that the first run's time is like any other's."""
-    small = files.generate("qap", 6)
+    small = files.generate("qap", _WARM_UP_SIZE)
     solve(small, threads=1)
     bound(small, threads=1)
