@@ -1,4 +1,4 @@
-"""Step 3: runs one task at a time for its tab, and shows what came of it."""
+"""The last step: it runs one task at a time for its tab, and shows an answer only beside its own question."""
 
 import shutil
 import tempfile
@@ -10,98 +10,117 @@ from nicegui import ui
 
 from diaby.core.errors import DiabyError
 
-from .jobs import in_thread
+from .answer_view import show_answer
 from .live import Live
-from .tasks import Answer, Download, Job, Task
-from .widgets import box, quiet_button, show_error, show_lines, show_table, step
+from .tasks.answer import Answer, Download, Job, Task
+from .tasks.data import Question
+from .threads import in_thread
+from .widgets import box, show_error
+
+_NOT_ASKED = "Press Solve, and the answer appears here with its pictures and files."
+_CHANGED = "The data or the rules have changed. Press Solve for their answer."
+_CHANGED_DURING_A_RUN = (
+    "This run is for the data and rules as they were. Change them back to see its answer, or stop it."
+)
 
 
 class AnswerStep:
-    def __init__(self, set_idle: Callable[[bool], object]) -> None:
-        self._set_idle = set_idle
+    """An answer to an earlier question is kept out of sight, so that undoing a slip does not cost a long run."""
+
+    def __init__(self, section: ui.element, enable_buttons: Callable[[bool], None]) -> None:
+        self._section = section
+        self._enable_buttons = enable_buttons
+        self._question: Question | None = None  # as it was when a button was last pressed
+        self._is_current = True  # whether the forms still hold that question
+        self._answer: Answer | None = None
+        self._error: DiabyError | None = None
         self._job: Job | None = None
         self._folders: list[Path] = []
-        with step(3, "Read the answer") as self._section:
-            self._status = box("stack")
-            with box("stack answer").props("aria-live=polite") as self._answer:
-                ui.label("Press Solve, and the answer appears here with its pictures and files.").classes("waiting")
+        self._live = box("stack")
+        self._view = box("stack answer").props("aria-live=polite")
+        self._show()
         ui.context.client.on_delete(self._close)
 
-    async def run(self, task: Task, doing: str, objective: str = "Best cost", *, afresh: bool = True) -> None:
-        """Unless `afresh`, the last answer and its files stay until the task has a better one."""
+    async def ask(self, question: Question, task: Task) -> None:
+        """Forget the last answer and its files, and run the task."""
         if self._job:
             return
-        if afresh:
-            self._answer.clear()
-            self._remove_files()
-        job = self._job = Job(self._new_folder())
-        self._set_idle(False)
-        with self._status.clear():
-            Live(job, doing, objective)
+        self._question = question
+        self._is_current = True
+        self._answer = None
+        self._remove_files()
+        await self._run(task)
+
+    def follow(self, question: Question) -> None:
+        """Take note of what the forms hold now."""
+        is_current = self._question is None or question == self._question
+        if is_current != self._is_current:
+            self._is_current = is_current
+            self._show()
+
+    async def _run(self, task: Task) -> None:
+        """Any answer that there is stays until the task has a better one."""
+        if self._job:
+            return
+        job = Job(self._new_folder())
+        self._job = job
+        self._error = None
+        self._enable_buttons(False)
+        if self._answer is None:
+            self._show()
+        with self._live:
+            Live(job)
             ui.run_javascript(f"getHtmlElement({self._section.id}).scrollIntoView({{behavior: 'smooth'}})")
-        found: Answer | DiabyError
         try:
-            found = await in_thread(partial(task, job), job.stop)
+            self._answer = await in_thread(partial(task, job), job.stop)
         except DiabyError as error:
-            found = error
+            self._error = error
         self._job = None
-        if self._section.is_deleted:
+
+        if self._section.is_deleted:  # the tab was closed meanwhile
             self._remove_files()
             return
-        self._set_idle(True)
-        with self._status.clear():
-            if isinstance(found, DiabyError):
-                show_error(found)
-                return
-        with self._answer.clear():
-            pictures = self._show(found)
-        await _draw(found, pictures)
+        self._enable_buttons(True)
+        self._live.clear()
+        self._show()
 
-    def _show(self, answer: Answer) -> ui.element:
-        """Everything but the pictures, which take a moment longer. Returns their place."""
-        with box(f"banner {answer.tone}"):
-            show_lines([answer.headline], "headline")
-            if answer.remarks:
-                show_lines(answer.remarks, "")
-        if answer.solution:
-            show_lines(answer.solution, "solution aligned" if len(answer.solution) > 1 else "solution")
-        for title, table in answer.tables.items():
-            if len(table) > 1:
-                show_table(title, *table)
-        show_lines(answer.details, "aside")
-        with box("buttons"):
-            for download in answer.downloads:
-                button = quiet_button(download.label, "download").props("dense")
-                button.on_click(partial(self._download, download, button))
-        with box("stack") as pictures:
-            ui.spinner()
-        if answer.variables:
-            with ui.expansion("The LP's non-zero w and x", value=True).props("dense"):
-                show_lines(answer.variables, "code variables")
-        if task := answer.find_variables:
-            with box("buttons"):
-                find = partial(self.run, task, "Solving the LP…", "LP value", afresh=False)
-                quiet_button("Show the LP's w and x", "grid_on").on_click(find)
-        _show_commands(answer)
-        return pictures
+    def _show(self) -> None:
+        with self._view.clear():
+            if self._question is None:
+                ui.label(_NOT_ASKED).classes("waiting")
+            elif not self._is_current and self._job:
+                ui.label(_CHANGED_DURING_A_RUN).classes("banner open")
+            elif not self._is_current:
+                ui.label(_CHANGED).classes("waiting")
+            else:
+                if self._error:
+                    show_error(self._error)
+                if self._answer:
+                    show_answer(self._answer, download=self._download, run=self._run)
 
     async def _download(self, download: Download, button: ui.button) -> None:
-        path, client = self._new_folder() / download.name, button.client
+        """Write the file, and have the browser fetch it, unless the answer has left the page by then."""
+        path = self._new_folder() / download.name
+        client = button.client
         button.props("loading")
+        failure = None
         try:
             await in_thread(partial(download.write, path))
-            if not button.is_deleted:
-                with client:
-                    ui.download.file(path, download.name)
         except DiabyError as error:
-            if not button.is_deleted:
-                ui.notify(str(error), type="negative", multi_line=True, close_button=True, timeout=0)
-        if not button.is_deleted:
-            button.props(remove="loading")
+            failure = error
+        if button.is_deleted:
+            return
+        button.props(remove="loading")
+        with client:
+            if failure:
+                ui.notify(str(failure), type="negative", multi_line=True, close_button=True, timeout=0)
+            else:
+                ui.download.file(path, download.name)
 
     def _new_folder(self) -> Path:
-        self._folders.append(Path(tempfile.mkdtemp()))
-        return self._folders[-1]
+        folder = Path(tempfile.mkdtemp())
+        self._folders.append(folder)
+        return folder
 
     def _remove_files(self) -> None:
         while self._folders:
@@ -109,34 +128,6 @@ class AnswerStep:
 
     def _close(self) -> None:
         if self._job:
-            self._job.stop.set()  # `run` tidies up once it has ended
+            self._job.stop.set()  # `_run` tidies up once it has ended
         else:
             self._remove_files()
-
-
-async def _draw(answer: Answer, place: ui.element) -> None:
-    try:
-        pictures = await in_thread(answer.draw)
-    except DiabyError as error:  # the answer stands without them
-        if not place.is_deleted:
-            with place.clear():
-                show_error(error)
-        return
-    if place.is_deleted:
-        return
-    with place.clear():
-        for picture in pictures:
-            with box("picture", "figure"):
-                ui.html(picture.svg, sanitize=False)  # already safe, and the sanitiser would drop its markers
-                ui.label(f"{picture.title}. {picture.caption}").classes("aside")
-
-
-def _show_commands(answer: Answer) -> None:
-    text = "\n".join(answer.commands)
-    ui.label("The same in a terminal").classes("strong")
-    ui.label(text).classes("lines code commands")
-    with box("buttons"):
-        quiet_button("Copy", "content_copy").props("dense").on_click(lambda: ui.clipboard.write(text))
-        if file := answer.unsaved:
-            save = quiet_button(f"Save {file.name}", "download").props("dense")
-            save.on_click(lambda: ui.download.content(file.content, file.name))

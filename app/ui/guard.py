@@ -7,7 +7,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-MOST_UPLOAD_BYTES = 32 * 2**20
+MOST_UPLOAD_BYTES = 32 * 2**20  # each tab keeps its file in memory
 MOST_MESSAGE_BYTES = 10**6  # on the socket; NiceGUI's script sends no more either
 MOST_PASTED_BYTES = 200_000  # fits in one message, even when most of it has to be escaped
 
@@ -22,14 +22,18 @@ class Guard:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = None if scope["type"] == "lifespan" else _refusal(Headers(scope=scope))
-        if refusal and scope["type"] == "websocket":
+        is_request = scope["type"] != "lifespan"
+        refusal = _refusal(Headers(scope=scope)) if is_request else None
+        if refusal is None:
+            await self.app(scope, receive, send)
+        elif scope["type"] == "websocket":
             await WebSocketClose()(scope, receive, send)
         else:
-            await (refusal or self.app)(scope, receive, send)
+            await refusal(scope, receive, send)
 
 
 def _refusal(headers: Headers) -> PlainTextResponse | None:
+    """The response that turns a request away, or None if it may pass."""
     host = headers.get("host", "").lower()
     if not _OWN_HOST.fullmatch(host):
         return PlainTextResponse("This page answers only as 127.0.0.1 or localhost.", 403)

@@ -1,70 +1,98 @@
 """A run as it goes: the figures, and the bound and the cost closing in."""
 
 import time
+from typing import Any
 
 from nicegui import ui
 
 from diaby.core.runtime.text import printable
 
+from ..api.results import Progress
 from ..api.summary import number, percent
-from .tasks import Job
+from .tasks.answer import Job
 from .widgets import box
 
-_REFRESH = 0.25  # seconds
-_MOST_POINTS = 400
+_REFRESH_SECONDS = 0.25
+_SECONDS_BEFORE_THE_CHART = 1.5  # a run that ends sooner has no course to show, and an empty chart would only flash by
+_MOST_POINTS = 400  # in a line, since the whole chart is sent at every refresh
+_OBJECTIVE_COLOUR = "#d55e00"
+_BOUND_COLOUR = "#0072b2"
 
 
 class Live:
-    def __init__(self, job: Job, doing: str, objective: str) -> None:
-        self._job, self._started = job, time.monotonic()
-        job.doing = doing
+    """Looks at the job a few times a second, for as long as it is on the page."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._started = time.monotonic()
+        self._objectives: list[list[float | None]] = []
+        self._bounds: list[list[float | None]] = []
+        self._chart: ui.echart | None = None
         with box("running"):
             ui.spinner(size="sm")
-            self._doing = ui.label(doing).classes("strong")
+            self._doing = ui.label(job.doing).classes("strong")
             ui.button("Stop", icon="stop", color="negative", on_click=job.stop.set).props("no-caps unelevated")
-        with box("stack") as self._progress:
-            with box("figures"):
-                self._figures = [_figure(name) for name in (objective, "Lower bound", "Gap", "Nodes", "Seconds")]
-            self._chart = _chart(objective)
-        self._progress.set_visibility(False)
-        ui.timer(_REFRESH, self._refresh)
+        self._figures = box("figures")
+        self._chart_box = box("stack")
+        ui.timer(_REFRESH_SECONDS, self._refresh)
 
     def _refresh(self) -> None:
-        now, seconds = self._job.now, time.monotonic() - self._started
         self._doing.set_text("Stopping…" if self._job.stop.is_set() else printable(self._job.doing))
-        if now is None:
+        progress = self._job.progress
+        if progress is None:
             return
-        self._progress.set_visibility(True)
-        texts = number(now.objective), number(now.bound), percent(now.gap), f"{now.nodes:,}", f"{seconds:.0f}"
-        for figure, text in zip(self._figures, texts, strict=True):
-            figure.set_text(text)
-        for series, value in zip(self._chart.options["series"], (now.objective, now.bound), strict=True):
-            points = series["data"]
-            if len(points) >= _MOST_POINTS:
-                del points[1::2]
-            if len(points) > 1 and points[-2][1] == points[-1][1] == value:
-                points.pop()  # a level stretch needs only its ends
-            points.append([round(seconds, 2), value])
+        seconds = time.monotonic() - self._started
+        self._show_figures(progress, seconds)
+        _extend(self._objectives, seconds, progress.objective)
+        _extend(self._bounds, seconds, progress.bound)
+        has_a_figure = progress.objective is not None or progress.bound is not None
+        if has_a_figure and seconds >= _SECONDS_BEFORE_THE_CHART:
+            self._show_chart()
 
-
-def _figure(name: str) -> ui.label:
-    with box("figure"):
-        ui.label(name).classes("aside")
-        return ui.label("-").classes("value")
-
-
-def _chart(objective: str) -> ui.echart:
-    lines = ((objective, "#d55e00"), ("Lower bound", "#0072b2"))
-    return ui.echart(
-        {
-            "animation": False,
-            "legend": {"top": 0},
-            "grid": {"left": 8, "right": 16, "top": 36, "bottom": 40},
-            "xAxis": {"type": "value", "name": "Seconds", "nameLocation": "middle", "nameGap": 26, "max": "dataMax"},
-            "yAxis": {"type": "value", "scale": True},
-            "series": [
-                {"name": name, "color": colour, "type": "line", "step": "end", "symbol": "none", "data": []}
-                for name, colour in lines
-            ],
+    def _show_figures(self, progress: Progress, seconds: float) -> None:
+        figures = {
+            self._job.objective_name: number(progress.objective),
+            self._job.bound_name: number(progress.bound),
+            "Gap": percent(progress.gap),
         }
-    )
+        if progress.closed is not None:
+            figures["Nodes"] = f"{progress.nodes:,}"
+            figures["Tree closed"] = percent(progress.closed)
+        figures["Seconds"] = f"{seconds:.0f}"
+        with self._figures.clear():
+            for name, value in figures.items():
+                with box("figure"):
+                    ui.label(name).classes("aside")
+                    ui.label(value).classes("value")
+
+    def _show_chart(self) -> None:
+        if self._chart is None:
+            with self._chart_box:
+                self._chart = ui.echart(_axes())
+        self._chart.options["series"] = [
+            _line(self._job.objective_name, _OBJECTIVE_COLOUR, self._objectives),
+            _line(self._job.bound_name, _BOUND_COLOUR, self._bounds),
+        ]
+
+
+def _extend(points: list[list[float | None]], seconds: float, value: float | None) -> None:
+    if len(points) >= _MOST_POINTS:
+        del points[1::2]
+    is_level = len(points) >= 2 and points[-2][1] == points[-1][1] == value
+    if is_level:
+        points.pop()  # a level stretch needs only its ends
+    points.append([round(seconds, 2), value])
+
+
+def _axes() -> dict[str, Any]:
+    return {
+        "animation": False,
+        "legend": {"top": 0},
+        "grid": {"left": 8, "right": 16, "top": 36, "bottom": 40},
+        "xAxis": {"type": "value", "name": "Seconds", "nameLocation": "middle", "nameGap": 26, "max": "dataMax"},
+        "yAxis": {"type": "value", "scale": True},
+    }
+
+
+def _line(name: str, colour: str, points: list[list[float | None]]) -> dict[str, Any]:
+    return {"name": name, "color": colour, "type": "line", "step": "end", "symbol": "none", "data": list(points)}

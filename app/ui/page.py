@@ -1,55 +1,60 @@
-"""One tab's page: the three steps, and the buttons that lead from the second to the third."""
+"""One tab's page: the four steps, and the buttons that lead to the last."""
 
+from functools import partial
 from importlib import resources
-from typing import Literal
 
 from nicegui import ui
 
-from diaby.core.errors import InputError
-
-from . import tasks
 from .answer_step import AnswerStep
-from .data import Series
-from .data_step import DataStep
-from .series import replicate
-from .settings_form import SettingsForm
+from .forms.data_step import DataStep
+from .forms.rules_form import RulesForm
+from .forms.settings_form import SettingsForm
+from .tasks.buttons import Button, press
+from .tasks.data import Question
 from .widgets import box, quiet_button, step
 
 
 class Page:
+    """Builds the page, and passes word between its steps."""
+
     def __init__(self) -> None:
-        ui.add_head_html(f"<style>{resources.files('diaby.ui').joinpath('page.css').read_text()}</style>")
+        style = resources.files("diaby.ui").joinpath("page.css").read_text()
+        ui.add_head_html(f"<style>{style}</style>")
         ui.colors(primary="#0072b2", negative="#c62828")
         with box("masthead", "header"):
             ui.label("diaby").classes("name").props("role=heading aria-level=1")
             ui.label("The best tour or assignment, with proof.")
+
         with box("steps"):
             with box("stack"):
-                self._data = DataStep()
-                with step(2, "Solve it"):
+                with step(1, "Choose the data"):
+                    self._data = DataStep(on_edit=self._question_changed, on_read=lambda data: self._rules.offer(data))
+                with step(2, "Add rules, if any"):
+                    self._rules = RulesForm(on_edit=self._question_changed)
+                with step(3, "Solve it"):
                     self._settings = SettingsForm()
-                    solve = ui.button("Solve", icon="play_arrow").props("no-caps unelevated size=lg")
-                    with box("buttons even"):
-                        bound, model = quiet_button("Solve the LP only"), quiet_button("Build the model only")
-            self._answer = AnswerStep(lambda idle: [button.set_enabled(idle) for button in (solve, bound, model)])
-        solve.on_click(lambda: self._answer.run(self._task("solve"), "Solving…"))
-        bound.on_click(lambda: self._answer.run(self._task("bound"), "Solving the LP…", "LP value"))
-        model.on_click(lambda: self._answer.run(self._task("model"), "Building the model…"))
+                    self._buttons = self._add_buttons()
+            with step(4, "Read the answer") as section:
+                self._answer = AnswerStep(section, self._enable_buttons)
 
-    def _task(self, kind: Literal["solve", "bound", "model"]) -> tasks.Task:
-        """The data is read afresh, so that the answer is to what the form holds as the button is pressed."""
-        read, chosen = self._data.reader(), self._settings.chosen()
+    def _add_buttons(self) -> list[ui.button]:
+        solve = ui.button("Solve", icon="play_arrow").props("no-caps unelevated size=lg")
+        solve.on_click(partial(self._press, "solve"))
+        with box("buttons even"):
+            bound = quiet_button("Solve the LP only").on_click(partial(self._press, "bound"))
+            model = quiet_button("Build the model only").on_click(partial(self._press, "model"))
+        return [solve, bound, model]
 
-        def task(job: tasks.Job) -> tasks.Answer:
-            settings, data = chosen.keywords(), read()
-            if data is None:
-                raise InputError("There is no data yet. Upload or paste some in step 1, or pick an example.")
-            if isinstance(data, Series):
-                return replicate(data, settings, chosen.model_format if kind == "model" else None, job)
-            if kind == "model":
-                return tasks.build_model(data, settings, chosen.model_format, job)
-            if kind == "bound":
-                return tasks.bound(data, settings, job)
-            return tasks.solve(data, settings, chosen.certify, job)
+    def _enable_buttons(self, enabled: bool) -> None:
+        for button in self._buttons:
+            button.set_enabled(enabled)
 
-        return task
+    def _question(self) -> Question:
+        return Question(self._data.entry(), self._rules.picked())
+
+    def _question_changed(self) -> None:
+        self._answer.follow(self._question())
+
+    async def _press(self, button: Button) -> None:
+        question = self._question()
+        await self._answer.ask(question, partial(press, button, question, self._settings.picked()))

@@ -1,7 +1,6 @@
 """The life of the server: its port, its temporary folder, and an end that leaves nothing behind."""
 
 import errno
-import signal
 import socket
 import tempfile
 import threading
@@ -13,12 +12,15 @@ from fastapi import FastAPI
 from nicegui import run, ui
 
 from diaby.core.errors import UnavailableError
+from diaby.core.runtime.signals import treat_terminations_as_ctrl_c
 
-from . import jobs
+from . import threads
 from .guard import MOST_MESSAGE_BYTES, Guard
 from .page import Page
+from .tasks.cautions import route_warnings
 
 _SECONDS_TO_RECONNECT = 6  # after which a tab counts as closed
+_SECONDS_TO_SHUT_DOWN = 2  # which a download under way gets after Ctrl-C
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
 <path d="M3 5 9 2l5 5-3 7-7-2z" fill="none" stroke="#0072b2" stroke-width="2" stroke-linejoin="round"/></svg>"""
 # The browser itself then loads nothing from elsewhere, and lets no other site frame the page. Vue needs the `unsafe`s.
@@ -26,23 +28,24 @@ _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-a
 
 
 def serve(port: int, *, open_browser: bool) -> None:
-    """Serve until Ctrl-C."""
+    """Serve the page to this computer, until Ctrl-C. Port 0 stands for any free one."""
     with _listen(port) as listener, tempfile.TemporaryDirectory(prefix="diaby-", ignore_cleanup_errors=True) as folder:
         tempfile.tempdir = folder  # so that the framework's spooled uploads go with it too
-        for name in ("SIGTERM", "SIGHUP"):
-            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
-                signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGINT))
-        server, address = _server(), f"http://127.0.0.1:{listener.getsockname()[1]}"
+        treat_terminations_as_ctrl_c()
+        route_warnings()
+        server = _server()
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
         print(f"The page is at {address}\nPress Ctrl-C to end it.", flush=True)
-        if open_browser:  # a text browser would block
+        if open_browser:  # in a thread, since a text browser would block
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.run([listener])
-        jobs.stop_all()
+        threads.stop_all()
         run.reset()  # releases the semaphores of its process pool
 
 
 def _listen(port: int) -> socket.socket:
+    """Take the port first, so that its being in use is one message and not the framework's log."""
     try:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -73,6 +76,6 @@ def _server() -> uvicorn.Server:
         ws="wsproto",
         ws_max_size=MOST_MESSAGE_BYTES,
         headers=[("Content-Security-Policy", _POLICY)],
-        timeout_graceful_shutdown=2,
+        timeout_graceful_shutdown=_SECONDS_TO_SHUT_DOWN,
     )
     return uvicorn.Server(config)

@@ -62,12 +62,12 @@ def test_it_listens_on_loopback_only(server):
 def test_examples_come_from_a_fixed_list():
     pytest.importorskip("nicegui")
     from diaby import InputError
-    from diaby.ui.data import EXAMPLES, example
+    from diaby.ui.tasks.data import EXAMPLES, Example
 
     shipped = {each.name for each in resources.files("diaby.examples").iterdir() if each.is_file()}
-    assert {example(name).names[0] for name in EXAMPLES} == shipped - {"__init__.py"}
+    assert {Example(name).read().file_names[0] for name in EXAMPLES} == shipped - {"__init__.py"}
     with pytest.raises(InputError, match="no example"):
-        example("../examples/capitals.csv")
+        Example("../examples/capitals.csv").read()
 
 
 def test_a_port_in_use_is_one_message(command):
