@@ -31,13 +31,22 @@ SIDE = _vocabulary("origin source from row index destination target to column") 
 COUNT = _vocabulary("n num nb no number count of total")
 SIZE = _vocabulary("n size dimension dim")
 
+_OF_AN_AXIS = _vocabulary("coord coordinate pos position deg degree geo gps")
+_AXES = {
+    "lat": _vocabulary("lat latitude"),
+    "lon": _vocabulary("lon lng long longitude"),
+    "x": _vocabulary("x xs easting"),
+    "y": _vocabulary("y ys northing"),
+    "z": _vocabulary("z zs"),
+}
+
 # What changes the problem
 VEHICLE = _vocabulary("vehicle salesman salesmen truck driver courier agent")
-_OF_EACH_STOP = _vocabulary("demand pickup dropoff prize profit reward penalty")
+_ERRAND = _vocabulary("pickup dropoff")  # `pickup_points` are only the stops, but `pickups` pair them
 _CONSTRAINT = _vocabulary(
     "capacity window tw earliest latest deadline due ready precedence predecessor successor before after "
     "constraint rule restriction forbid forbidden prohibited banned blocked avoid fix fixed pin pinned "
-    "must required mandatory optional budget"
+    "must required mandatory optional budget demand prize profit reward penalty"
 )
 
 # What does not
@@ -72,19 +81,28 @@ def _singular(word: str) -> str:
     return word.removesuffix("s")
 
 
+def axis(key: str) -> str | None:
+    """Which of "lat", "lon", "x", "y" and "z" a key names, if any. `x1` and `from_lat` name none."""
+    found = words(key) - _OF_AN_AXIS
+    if len(found) != 1 or re.search(r"\d", key):
+        return None
+    return next((name for name, spellings in _AXES.items() if found <= spellings), None)
+
+
 def is_constraint(key: str) -> bool:
     """Whether a key names something that a plain tour or layout does not obey, such as demands or time windows."""
     found = words(key)
     if is_fixed_costs(key):
         return False
-    names_the_stops = bool(found & (POINT | CITY)) and not found & {"demand", "prize", "profit", "reward", "penalty"}
-    return bool(found & _CONSTRAINT or (found & _OF_EACH_STOP and not names_the_stops))
+    names_the_stops = bool(found & (POINT | CITY))
+    return bool(found & _CONSTRAINT or (found & _ERRAND and not names_the_stops))
 
 
 def is_limit(key: str) -> bool:
     """Whether a key caps a route, as `max_distance` does."""
     found = words(key)
-    return bool(found & {"max", "maximum"} and found & (COST | CITY) - {"time", "second"})
+    capped = (COST | CITY) - {"time", "second"}  # `max_time` is more often a solver's
+    return bool(found & {"max", "maximum"} and found & capped)
 
 
 def is_fixed_costs(key: str) -> bool:

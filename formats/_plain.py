@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from math import inf
 from typing import Any, NamedTuple
@@ -105,6 +105,12 @@ def missing_arcs(cost: Array) -> str:
     if not count:
         return ""
     return f", {counted(count, 'missing arc')}"
+
+
+def refuse_options(names: Iterable[str], what: str) -> None:
+    """Refuse any of these reading options, which would have no effect on what the file turned out to hold."""
+    if name := min(names, default=None):
+        raise InputError(f"--{name} does not apply to {what}")
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

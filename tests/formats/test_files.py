@@ -30,7 +30,7 @@ COSTS = st.sampled_from([0, 0, 1, 2, 3, -1, 850, 1.234, 0.1, 1e-9, 1e15, 1 / 3, 
 
 
 def fields(instance):
-    return {key: np.asarray(value).tolist() for key, value in instance._fields().items() if key != "coordinates"}
+    return {key: np.asarray(value).tolist() for key, value in instance.to_fields().items() if key != "coordinates"}
 
 
 @pytest.mark.parametrize("problem", HOLDS)
@@ -48,6 +48,7 @@ def test_each_format_gives_back_the_same_costs_or_refuses(tmp_path, problem, siz
             assert not path.exists()
 
 
+@pytest.mark.slow
 @given(st.data(), st.integers(1, 4), st.sampled_from([".csv", ".tsv", ".json", ".npz"]), st.booleans())
 def test_awkward_costs_survive(tmp_path, data, n, extension, is_named):
     def costs(*shape):
@@ -161,8 +162,8 @@ BAD = {
     "cut zip": (npz(cost=np.eye(2))[:-30], "damaged"),
     "pickle": (npz(problem="tsp", cost=np.array([[None]])), "pickled"),
     "vast array": (vast_header(), "declares more"),
-    "newer npz": (npz(problem="tsp", cost=np.eye(2), version=2), "upgrade"),
-    "newer json": (record(version=2), "upgrade"),
+    "newer npz": (npz(problem="tsp", cost=np.eye(2), version=3), "upgrade"),
+    "newer json": (record(version=3), "upgrade"),
     "broken json": (record()[:-3], "line 1, column"),
     "deep json": ('{"cost": ' + "[" * 100_000, "nested"),
     "repeated key": (record()[:-1] + ', "cost": [[0]]}', "2 times"),
@@ -170,8 +171,14 @@ BAD = {
     "nan": (record(cost=[[0, np.nan], [1, 0]]), r"cost\[0\]\[1\].*nan"),
     "text": (record(cost=[[0, "1"], [1, 0]]), "only numbers"),
     "ragged": (record(cost=[[0, 1], [1]]), "equal length"),
-    "no problem": (record(problem=None), "--problem"),
-    "no costs": (record(cost=None), "needs the key 'cost'"),
+    "unknown problem": (record(problem="vrp"), "the problem is 'vrp'"),
+    "no costs": (record(cost=None), "no matrix, points or edges"),
+    "no legs": (record(problem="tdtsp", cost=None), "needs the key 'cost'"),
+    "demands": (record(demands=[0, 3]), "'demands' changes the problem"),
+    "unknown numbers": (record(extra=[4, 3]), "'extra' holds numbers"),
+    "a rule outside rules": (record(forbid=[[1, 2]]), "'forbid' changes the problem"),
+    "unknown rule": (record(version=2, rules={"never": [1]}), "no rule 'never'"),
+    "rule out of range": (record(version=2, rules={"start": 3}), "start"),
     "another problem's key": (record(fixed=[[1]]), "'fixed'"),
     "misspelt key": (record(lables=["a", "b"]), "'lables'"),
     "wrong size": (record(size=3), "size is '3'"),
@@ -208,7 +215,8 @@ def test_unpacking_stops_at_the_limit(read, monkeypatch, pack):
         ({"problem": "vrp"}, "no problem"),
         ({"layout": "round"}, "one of"),
         ({"colour": "red"}, "no reading option"),
-        ({"layout": "edges"}, "does not apply to JSON"),
+        ({"decimal": "comma"}, "does not apply to JSON"),
+        ({"layout": "edges"}, "does not apply to JSON that has diaby's own keys"),
         ({"encoding": "klingon"}, "no text encoding"),
     ],
 )
@@ -223,13 +231,15 @@ def test_a_path_that_cannot_be_read(tmp_path):
             files.read(path)
 
 
+@pytest.mark.slow
 def test_library_files_load_nothing_heavy(tmp_path):
     files.write(files.generate("tsp", 4), tour := tmp_path / "tour.tsp")
-    script = "import sys; from diaby import files; [files.read(path) for path in sys.argv[1:]]; print(*sys.modules)"
+    script = "import sys; from diaby.api import files; [files.read(path) for path in sys.argv[1:]]; print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", script, tour, EXAMPLES / "workshop.dat"], capture_output=True, check=True
     )
     heavy = {"scipy", "openpyxl", "charset_normalizer", "defusedxml", "pandas", "diaby.formats.table.cells"}
+    heavy.add("diaby.formats.documents")
     assert not heavy & set(run.stdout.decode().split())
 
 
