@@ -42,6 +42,7 @@ def test_matrix_layouts(read, layouts, weights):
         ("GEO", "-0.59 0", 110),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*rounded")
 def test_distances(read, kind, point, distance):
     origin = " 0" * len(point.split())
     tour = read(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1{origin}\n2 {point}\nEOF")
@@ -52,6 +53,30 @@ def test_loose_spelling(read):
     text = "name : two.tsp\r\nType:TSP (mine)\r\nDIMENSION 2\r\nBEST: 10\r\nEDGE_WEIGHT_TYPE = euc_2d\r\n\r\n"
     tour = read(text + "NODE_COORD_SECTION :\r\n 2\t3e0 4.\r\n 1 0 0\r\n-1\r\n EOF\r\nsent by post")
     assert (tour.name, tour.cost([0, 1]), tour.coordinates.tolist()) == ("two", 10, [[0, 0], [3, 4]])
+
+
+@pytest.mark.parametrize(
+    ("kind", "points", "message"),
+    [
+        ("EUC_2D", "0.1 0.2, 0.3 0.1, 0.9 0.8", "rounded to whole numbers"),
+        ("CEIL_2D", "0 0, 0.1 0, 0 0.1, 900 900, 900.1 900, 900 900.1", "rounded to whole numbers"),
+        ("GEO", "52.3101 13.2401, 52.3112 13.2405, 52.3105 13.2420", "rounded to whole numbers"),
+        ("GEO", "48.86 2.35, 41.90 12.49, 52.52 13.40", "decimal degrees"),
+    ],
+)
+def test_distances_that_are_far_from_the_true_ones_are_warned_of(read, kind, points, message):
+    nodes = [f"{at} {point}" for at, point in enumerate(points.split(","), 1)]
+    with pytest.warns(UserWarning, match=f"near.tsp: .*{message}"):
+        read(
+            "\n".join([f"DIMENSION: {len(nodes)}", f"EDGE_WEIGHT_TYPE: {kind}", "NODE_COORD_SECTION", *nodes]),
+            "near.tsp",
+        )
+
+
+def test_what_is_passed_over_is_said(read):
+    assert read("BEST_KNOWN: 10\n" + POINTS + "FIXED_EDGES_SECTION\n-1").reading.endswith("ignoring 'BEST_KNOWN'")
+    with pytest.warns(UserWarning, match="line 7: the numbers that follow EOF"):
+        read(POINTS + "EOF\n3 9 9")
 
 
 def test_a_big_m_can_be_declared_missing(read):
@@ -96,6 +121,13 @@ def test_one_matrix_in_a_dat_file_is_a_tour_only_on_request(read):
     [
         *((POINTS.replace("TSP", kind), f"line 1: TYPE is '{kind}'") for kind in ("CVRP", "HCP", "TOUR")),
         (POINTS + "FIXED_EDGES_SECTION\n1 2\n-1", "line 7: FIXED_EDGES_SECTION"),
+        *(
+            (POINTS.replace("NODE_COORD", f"{lines}\nNODE_COORD"), f"line 4: {lines[:5].upper()}.* changes the problem")
+            for lines in ("FIXED_EDGES :\n1 2\n-1", "FIXED_EDGES\n1 2", "Fixed_Edges: 1 2 -1", "DEPOT: 2", "SCALE: 10")
+        ),
+        (POINTS + "DEMANDS:\n1 0\n2 5", "line 7: DEMANDS"),
+        (POINTS.replace("NODE_COORD", "1 2\nNODE_COORD"), "line 4: these numbers are in no section"),
+        (POINTS.replace("TSP", "SOP"), "order in an EDGE_WEIGHT_SECTION"),
         ("CAPACITY: 5\n" + POINTS, "CAPACITY"),
         (POINTS.replace("EUC_2D", "XRAY1"), "line 3.*XRAY1"),
         (POINTS.replace("EDGE_WEIGHT_TYPE: EUC_2D\n", ""), "no EDGE_WEIGHT_TYPE"),

@@ -32,6 +32,8 @@ def optimum(tour):
     return shortest_tour(tour.matrices if tour.problem == "tdtsp" else [tour.matrix] * tour.size)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_library_instances(data):
     for row in listed(data / "optima.csv"):
         instance = files.read(data / row["file"])
@@ -59,6 +61,7 @@ def test_library_solutions(data):
     assert notes.keys() == traps.keys() and all(traps[name] in notes[name] for name in traps)
 
 
+@pytest.mark.slow
 def test_tables_from_the_wild(data):
     for row in listed(data / "wild/index.csv"):
         name = row["file"].replace("_distance", "_flow")

@@ -4,7 +4,7 @@ from math import inf
 import pytest
 
 from diaby.api import files
-from diaby.api.solutions import check_solution_path, verify_solution, write_solution
+from diaby.api.solutions import check_solution_path, read_solution, verify_solution, write_solution
 from diaby.core.errors import InputError
 from diaby.problems import QAP, TSP
 
@@ -125,3 +125,92 @@ def test_files_that_hold_no_solution(verify, text):
 def test_an_unfit_path_is_refused_beforehand(tmp_path, instance, name):
     with pytest.raises(InputError, match=name):
         check_solution_path(instance, tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3\n154\n2 3 1",
+        "3\n154\n2\n3\n1",
+        "154\n3\n2, 3, 1",
+        "154\n2 3 1",
+        "2 3 1\n154",
+        "3\n2 3\n1\n154.0",
+        "n = 3\nOptimal cost: 154\npermutation: [2, 3, 1]",
+        "[2 3 1]\ncost 154",
+        "objective = 154\nsaw → E\nmill → W\nkiln → N",
+        "sep=;\nfacility;site\nsaw;E\nmill;W\nkiln;N\nTotal;154",
+        '{"assignment": {"mill": "W", "saw": "E", "kiln": "N"}, "cost": 154}',
+    ],
+)
+@pytest.mark.parametrize("name", ["answer.txt", "answer.sln"])
+def test_ways_to_state_the_size_and_cost(verify, text, name):
+    verdict = verify(PLAN, text, name)
+    assert (verdict.valid, verdict.solution, verdict.stated) == (True, (1, 2, 0), 154)
+    assert not verify(PLAN, text.replace("154", "155"), name).valid
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to\n1,3\n3,2\n2,4\n4,1",
+        "from,to\n1,3\n2,4\n3,2\n4,1",
+        "1 3\n3 2\n2 4\n4 1",
+        "Ash,Le Cove\n=B,Dale\nLe Cove,=B\nDale,Ash",
+        "city,position\nAsh,1\n=B,3\nLe Cove,2\nDale,4",
+        "1-3-2-4-1",
+        "4\n210\n1 3 2 4 1",
+    ],
+)
+def test_legs_are_followed_and_positions_sorted(verify, text):
+    assert verify(TOUR, text).solution == (0, 2, 1, 3)
+
+
+@pytest.mark.parametrize("rules", [{"open": True}, {"start": 2}, {"start": 2, "end": 3}])
+@pytest.mark.parametrize("extension", [".tour", ".csv", ".json"])
+def test_a_route_keeps_its_start(tmp_path, rules, extension):
+    route = TOUR.with_rules(**rules)
+    write_solution(route, (2, 0, 1, 3), path := tmp_path / f"answer{extension}")
+    verdict = verify_solution(route, path)
+    assert (verdict.valid, verdict.solution) == (True, (2, 0, 1, 3))
+    assert verdict.objective == 32 + 1 + 16 + (0 if route.rules.open else 512)
+
+
+def test_only_a_closed_tour_is_turned_to_its_start(verify):
+    assert verify(TOUR.with_rules(start=2), "1 2 4 3").solution == (2, 0, 1, 3)
+    assert not verify(TOUR.with_rules(start=2, open=True), "1 2 4 3").valid
+    assert verify(TOUR.with_rules(open=True), "from,to\n1,2\n3,1\n2,4").solution == (2, 0, 1, 3)
+    assert "the route is open" in verify(TOUR.with_rules(open=True), "1 2 3 4 1").notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("instance", "text", "names"),
+    [
+        (TOUR.with_rules(before=[("Dale", "Le Cove")]), "1 2 3 4", ("Dale", "before", "Le Cove")),
+        (PLAN.with_rules(fix={"saw": "W"}), "3 154\n2 3 1", ("saw", "W")),
+        (PLAN.with_rules(forbid=[("kiln", "N")]), "2 3 1", ("kiln", "N")),
+    ],
+)
+def test_a_broken_rule_is_named(verify, tmp_path, instance, text, names):
+    verdict = verify(instance, text)
+    assert (verdict.valid, verdict.objective) == (False, None)
+    assert all(name in verdict.notes[-1] for name in names)
+    with pytest.raises(InputError, match=rf"answer\.txt: .*{names[0]}"):
+        read_solution(instance, tmp_path / "answer.txt")
+
+
+def test_a_start_for_the_search_may_state_an_old_cost(tmp_path):
+    (path := tmp_path / "old.sln").write_text("3 999\n2 3 1")
+    assert read_solution(PLAN.with_rules(fix={"kiln": "N"}), path) == (1, 2, 0)
+
+
+def test_a_misspelt_name_gets_the_nearest(verify):
+    assert "the nearest is 'Dale'" in verify(TOUR, "Ash,=B,Le Cove,Dael").notes[-1]
+
+
+@pytest.mark.parametrize("extension", [".tour", ".csv", ".json"])
+def test_names_cannot_steer_a_terminal(tmp_path, extension):
+    tour = TSP([[0, 1], [2, 0]], name="\x1b[2J", labels=["a\x1b[31m", "b\x9b\x7f\u202e"])
+    write_solution(tour, (0, 1), path := tmp_path / f"answer{extension}")
+    assert not set(path.read_text(encoding="utf-8")) & set("\x1b\x9b\x7f\u202e")
+    assert verify_solution(tour, path).valid
