@@ -115,6 +115,13 @@ def _load(problem: Any, model: Model) -> None:
     problem.setObjConst(model.offset)
 
 
+def _method(model: Model, settings: Settings) -> str:
+    constraints, _, _ = model.one_sided_rows()
+    if not len(constraints):  # its PDLP crashes with none
+        return "dual"
+    return settings.method or ("dual" if suits_simplex(model) else "barrier")
+
+
 def _options(model: Model, settings: Settings) -> dict[str, Any]:
     options: dict[str, Any] = {
         "Threads": min(settings.threads or _AUTOMATIC, _MOST_THREADS),
@@ -122,8 +129,9 @@ def _options(model: Model, settings: Settings) -> dict[str, Any]:
         "TimeLimit": min(settings.seconds_left(), _LONGEST_LIMIT),
     }
     if model.integer is None:
-        options["LpMethod"] = _METHODS[settings.method or ("dual" if suits_simplex(model) else "barrier")]
-        if settings.method == "first-order":
+        method = _method(model, settings)
+        options["LpMethod"] = _METHODS[method]
+        if method == "first-order":
             options["Presolve"] = 0  # its PDLP crashes if presolve leaves a row and no column
         options["DualTol"] = 1e-8  # rougher duals may leave a node just open
     elif settings.method:

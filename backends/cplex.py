@@ -89,19 +89,22 @@ def _load(engine: Any, model: Model) -> Array:
     """Returns the row of each constraint."""
     rows, senses, right_sides = model.one_sided_rows()
     matrix = model.matrix[rows].tocsc()
-    engine.copylp(
-        numcols=model.columns,
-        numrows=len(senses),
-        obj=model.cost.tolist(),
-        rhs=right_sides.tolist(),
-        senses="".join(senses).translate(str.maketrans("=><", "EGL")),
-        matbeg=matrix.indptr[:-1].tolist(),
-        matcnt=np.diff(matrix.indptr).tolist(),
-        matind=matrix.indices.tolist(),
-        matval=matrix.data.tolist(),
-        lb=model.lower.tolist(),
-        ub=model.upper.tolist(),
-    )
+    columns = {"obj": model.cost.tolist(), "lb": model.lower.tolist(), "ub": model.upper.tolist()}
+    sides = {"rhs": right_sides.tolist(), "senses": "".join(senses).translate(str.maketrans("=><", "EGL"))}
+    if matrix.nnz:
+        engine.copylp(
+            numcols=model.columns,
+            numrows=len(rows),
+            matbeg=matrix.indptr[:-1].tolist(),
+            matcnt=np.diff(matrix.indptr).tolist(),
+            matind=matrix.indices.tolist(),
+            matval=matrix.data.tolist(),
+            **columns,
+            **sides,
+        )
+    else:  # copylp takes no rows without entries
+        engine.variables.add(**columns)
+        engine.linear_constraints.add(**sides)
     engine.objective.set_offset(model.offset)
     if model.integer is not None:
         engine.variables.set_types(list(enumerate(np.where(model.integer, "I", "C").tolist())))

@@ -52,7 +52,7 @@ class Mip(Backend):
         solver = problem.solver
         values = np.array([solver.var_get_x(column) for column in problem.vars], float)[: model.columns]
         if linear:
-            duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)
+            duals = np.array([solver.constr_get_pi(row) for row in problem.constrs], float)[: len(rows)]
             return Outcome("optimal" if status == "OPTIMAL" else "limit", values, np.bincount(rows, duals, model.rows))
         if status == "OPTIMAL":
             outcome = Outcome("optimal", values, bound=problem.objective_bound)
@@ -91,13 +91,14 @@ def _load(problem: Any, model: Model) -> Array:
             model.lower.tolist(), model.upper.tolist(), model.cost.tolist(), kinds.tolist(), strict=True
         )
     ]
-    problem.add_var(lb=1, ub=1, obj=model.offset)  # CBC would leave a constant out of its bound and its gap
+    one = problem.add_var(lb=1, ub=1, obj=model.offset)  # CBC would leave a constant out of its bound and its gap
     rows, senses, right_sides = model.one_sided_rows()
     matrix = model.matrix[rows]
     columns = [x[column] for column in matrix.indices.tolist()]
     values = matrix.data.tolist()
     for (start, end), sense, right_side in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
         problem.add_constr(mip.LinExpr(columns[start:end], values[start:end], -right_side, str(sense)))
+    problem.add_constr(one == 1)  # CBC crashes on a matrix with no entry
     return rows
 
 

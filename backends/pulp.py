@@ -100,6 +100,7 @@ def _translate(model: Model) -> tuple[Any, list[Any], Array]:
     terms = list(zip((x[column] for column in matrix.indices.tolist()), matrix.data.tolist(), strict=True))
     for (start, end), sense, right in zip(pairwise(matrix.indptr), senses, right_sides.tolist(), strict=True):
         problem.addConstraint(_SENSES[sense](expression(terms[start:end]), right))
+    problem.addConstraint(one == 1)  # CBC crashes on a matrix with no entry
     return problem, x, rows
 
 
@@ -143,7 +144,8 @@ def _bound(verdict: str, log: str, objective: float) -> float | None:
 
 def _full_duals(files: Path, count: int) -> Array:
     """PuLP reads only eight digits. The binary file holds two sizes, the objective, the rows' values, their duals."""
-    return np.fromfile(files.with_suffix(".bin"), float, count, offset=8 * (2 + count))
+    rows = count + 1  # with the one that `_translate` adds
+    return np.fromfile(files.with_suffix(".bin"), float, count, offset=8 * (2 + rows))
 
 
 def _bundled_cbc() -> str | None:

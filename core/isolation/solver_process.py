@@ -17,7 +17,14 @@ import numpy as np
 from ..errors import DiabyError, SolverError
 from ..model.ir import Model
 from ..plugins.backend import Backend, Outcome, Settings
-from ..plugins.outcomes import checked_outcome, optimal_only_if_proved, violation
+from ..plugins.outcomes import (
+    SOLVERS_TOLERANCE,
+    checked_outcome,
+    may_be_unbounded,
+    optimal_only_if_proved,
+    rays,
+    violation,
+)
 from ..plugins.scaling import LARGE_COST, CostScale
 from ..plugins.size_cap import SizeCap
 from ..plugins.validation import check_model, check_settings
@@ -106,19 +113,29 @@ class SolverProcess:
         return self._call(method, arguments, Stop(), inf, verbose=False)
 
     def _judged(self, model: Model, settings: Settings, stop: Stop, deadline: float) -> Outcome:
+        """The solver's outcome, after a second question where its first answer leaves room for doubt."""
         outcome = self._attempt(model, settings, stop, deadline)
-        if outcome.status != "infeasible":
-            return optimal_only_if_proved(self.backend, model, settings, outcome)
+        plain = replace(settings, method=None, options={})
+
         # Solvers also say "infeasible" when nothing lies below a cutoff, or when a cost is infinite to them.
-        # Whether there is a solution depends on neither, so ask again without both.
-        if not settings.options and abs(model.cost).max() <= LARGE_COST:
-            return outcome
-        _log.info("%s says infeasible; asking again with no costs and none of its own options", self.backend.title)
-        costless = replace(model, cost=np.zeros(model.columns))
-        second = self._attempt(costless, replace(settings, options={}), stop, deadline)
-        if second.status == "infeasible":
-            return outcome
-        return Outcome("limit", limit=second.limit if second.status == "limit" else "solver")
+        if outcome.status == "infeasible" and (settings.options or abs(model.cost).max() > LARGE_COST):
+            _log.info("%s says infeasible; asking again with no costs and none of its options", self.backend.title)
+            second = self._attempt(replace(model, cost=np.zeros(model.columns)), plain, stop, deadline)
+            if second.status == "limit":
+                return Outcome("limit", limit=second.limit)
+            if second.status != "infeasible":
+                return Outcome("limit", limit="solver")
+
+        # CBC, for one, may call a point of an unbounded model optimal.
+        if outcome.status == "optimal" and may_be_unbounded(model, outcome):
+            _log.info("the duals of %s give no bound; asking whether the model is unbounded", self.backend.title)
+            ray = self._attempt(rays(model), plain, stop, deadline)
+            if ray.objective is not None and ray.objective < -SOLVERS_TOLERANCE * abs(model.cost).max():
+                return Outcome("unbounded")
+            if ray.status != "optimal":
+                return replace(outcome, status="limit", bound=None, limit=ray.limit)
+
+        return optimal_only_if_proved(self.backend, model, settings, outcome)
 
     def _attempt(self, model: Model, settings: Settings, stop: Stop, deadline: float) -> Outcome:
         seconds = None if deadline == inf else max(0.0, deadline - time.monotonic())

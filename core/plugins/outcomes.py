@@ -1,7 +1,7 @@
 """Checks on what comes back from a solver. Only what holds up is kept."""
 
 from dataclasses import replace
-from math import isclose
+from math import inf, isclose
 from numbers import Real
 
 import numpy as np
@@ -67,6 +67,28 @@ def optimal_only_if_proved(backend: Backend, model: Model, settings: Settings, o
     return outcome
 
 
+def may_be_unbounded(model: Model, outcome: Outcome) -> bool:
+    """Whether neither the columns' bounds nor the solver's duals show that a linear program has a least value."""
+    if model.integer is not None or outcome.duals is None:
+        return False
+    cheapest_side = np.where(model.cost > 0, model.lower, model.upper)
+    if np.isfinite(cheapest_side[model.cost != 0]).all():
+        return False
+    return _dual_objective(model, outcome.duals) == -inf
+
+
+def rays(model: Model) -> Model:
+    """The directions in which one can go for ever, cut off at a length of 1. A negative cost shows it unbounded."""
+    return replace(
+        model,
+        row_lower=np.where(np.isfinite(model.row_lower), 0.0, -inf),
+        row_upper=np.where(np.isfinite(model.row_upper), 0.0, inf),
+        lower=np.where(np.isfinite(model.lower), 0.0, -1.0),
+        upper=np.where(np.isfinite(model.upper), 0.0, 1.0),
+        offset=0.0,
+    )
+
+
 def violation(model: Model, values: Array) -> float:
     """The most by which a point breaks a row (relative to the size of its terms), a bound or integrality."""
     activity = model.matrix @ values
@@ -118,15 +140,20 @@ def _duals_confirm(model: Model, outcome: Outcome) -> bool:
     """Whether the duals are feasible and their objective is the point's. Without duals, the solver's word stands."""
     if outcome.duals is None or outcome.objective is None:
         return True
-    reduced_costs = model.cost - model.matrix.T @ outcome.duals
-    multipliers = np.concatenate([outcome.duals, reduced_costs])
+    dual_objective = _dual_objective(model, outcome.duals)
+    return isclose(dual_objective, outcome.objective, rel_tol=_DUALITY_GAP, abs_tol=_DUALITY_GAP)
+
+
+def _dual_objective(model: Model, duals: Array) -> float:
+    """The lower bound that these duals give, which is `-inf` if they lean on a bound that is not there."""
+    reduced_costs = model.cost - model.matrix.T @ duals
+    multipliers = np.concatenate([duals, reduced_costs])
     lower = np.concatenate([model.row_lower, model.lower])
     upper = np.concatenate([model.row_upper, model.upper])
     sides = np.where(multipliers > 0, lower, upper)
-    finite = abs(sides) < SOLVERS_INFINITY
+    finite = np.isfinite(sides)
 
     infeasibility = abs(multipliers[~finite]).max(initial=0)
     if infeasibility > _DUALITY_GAP * (1 + abs(model.cost).max()):
-        return False
-    dual_objective = multipliers[finite] @ sides[finite] + model.offset
-    return isclose(dual_objective, outcome.objective, rel_tol=_DUALITY_GAP, abs_tol=_DUALITY_GAP)
+        return -inf
+    return float(multipliers[finite] @ sides[finite] + model.offset)

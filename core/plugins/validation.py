@@ -68,7 +68,8 @@ def checked_model(model: Model) -> Model:
     _check_coefficients(model)
     _check_bounds("column", model.lower, model.upper)
     _check_bounds("row", model.row_lower, model.row_upper)
-    return model
+    bounds = ("lower", "upper", "row_lower", "row_upper")
+    return replace(model, **{name: _huge_as_infinite(parts[name]) for name in bounds})
 
 
 def _floats(name: str, given: Any) -> Array:
@@ -141,6 +142,11 @@ def _check_bounds(kind: str, lower: Array, upper: Array) -> None:
             f"the model's {kind} {place} has the bounds {lower[place]} and {upper[place]}: "
             f"no number lies between them that is finite to a solver, which stops at {SOLVERS_INFINITY:g}"
         )
+
+
+def _huge_as_infinite(bounds: Array) -> Any:
+    """Solvers differ on where infinity begins, and should all get the same model."""
+    return np.where(abs(bounds) < SOLVERS_INFINITY, bounds, np.copysign(np.inf, bounds))
 
 
 def _first(wrong: Array) -> int | None:

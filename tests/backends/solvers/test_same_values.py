@@ -1,6 +1,7 @@
 """Every solver must give the same answers on the paper's linear program."""
 
 from functools import cache
+from math import inf
 
 import numpy as np
 import pytest
@@ -84,3 +85,24 @@ def test_bound_at_a_limit_is_never_above_a_known_point(foreign):
         assert outcome.status == "limit"
         assert outcome.bound is None or outcome.bound <= knapsack.cost[:40].sum()
     assert (weights[:, :40].sum(1) <= sides[1]).all()
+
+
+@pytest.mark.parametrize("integer", [None, [True]])
+def test_a_matrix_with_no_entry(foreign, integer):
+    if integer and not foreign.backend.integers:
+        pytest.skip("the backend does not solve integer programs")
+    assert foreign.solve(Model([3], [[0]], [-inf], [1.5], [-1], [0], integer), Settings()).objective == -3
+
+
+def test_an_unbounded_model_is_never_optimal(foreign):
+    """CBC calls the first two optimal, and the last crashes it and COPT."""
+    rows = [[0, 3, -1, 0], [0, 3, -1, -2], [2, 3, 1, -3]]
+    models = [
+        Model([3, 3, 4, -1], [[0, 1, -2, 0]], [-inf], [-2], [-1.5, -inf, 0.5, -inf], [2.5, 3, 1.5, 1]),
+        Model([4, 3, 3, -4], rows, [-0.5, -inf, -inf], [4, inf, 0.5], [-3, -0.5, 0.5, -1.5], [inf, 2, inf, inf]),
+        Model([2, 2, -3], [[3, 1, 1]], [-inf], [inf], [-inf, -2, -inf], [3.5, -0.5, 1.5]),
+    ]
+    for model in models:
+        assert foreign.solve(model, Settings()).status == "unbounded"
+        for method in foreign.backend.methods:
+            assert foreign.solve(model, Settings(method)).status in ("unbounded", "limit"), method

@@ -68,6 +68,11 @@ def test_repeated_entries_are_added_up_in_a_copy():
     assert matrix.data.tolist() == [1, 2, 4]
 
 
+def test_a_huge_bound_is_no_bound():
+    model = checked_model(replace(MODEL, lower=[-1e30, 0, 0], row_upper=[1e19, 1e20]))
+    assert (model.lower.tolist(), model.row_upper.tolist()) == ([-inf, 0, 0], [1e19, inf])
+
+
 def test_no_rows_and_no_integers():
     model = checked_model(replace(MODEL, matrix=[], row_lower=[], row_upper=[], integer=[False] * 3))
     assert (model.matrix.shape, model.integer) == ((0, 3), None)
