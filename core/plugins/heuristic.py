@@ -5,16 +5,15 @@ in what it finds through a callback as it goes, so that a time limit or Ctrl-C l
 """
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, wait
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 from ..model.indexing import Array
-from ..runtime.stop import Stop
-
-if TYPE_CHECKING:
-    from ..rules import Rules
+from ..rules import Rules
+from ..runtime.stop import Stop, in_background
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Task:
         False
     """
 
-    rules: "Rules"
+    rules: Rules
     stop: Stop
     seed: int = 0
     threads: int = 1
@@ -64,10 +63,9 @@ class Task:
         """
         first_seed = self.seed * self.threads
         shares = [replace(self, seed=first_seed + number, threads=1) for number in range(self.threads)]
-        with ThreadPoolExecutor(self.threads, "diaby-heuristic") as pool:
-            searches = [pool.submit(search, share) for share in shares]
-            if wait(searches, return_when=FIRST_EXCEPTION).not_done:
-                self.stop.ask("interrupt")
+        searches = [in_background(partial(search, share), daemon=True) for share in shares]
+        if wait(searches, return_when=FIRST_EXCEPTION).not_done:
+            self.stop.ask("interrupt")
         for each in searches:
             each.result()
 
