@@ -1,23 +1,32 @@
-import click
+"""diaby export"""
 
-from diaby.core.plugins.instance import Instance
-
+from ..api import summary
 from ..api.exporting import export
-from . import options
+from . import helptext, options
+from .helptext import Section, option
+from .inputs import InstanceFiles, instance_options
 from .output import Output
 
+_EXAMPLES = {
+    "The LP as published": ("diaby export counterexample.json -o model.lp",),
+    "The textbook integer program of an open route": (
+        "diaby export capitals.csv --start Lisbon --open --formulation reference -o route.mps",
+    ),
+}
 
-@click.command("export")
-@click.option("--output", "-o", required=True, metavar="FILE", help="The model to write: .lp or .mps.")
-@options.formulation_option("paper", "compact", "reference")
+
+@helptext.command("export", _EXAMPLES)
 @options.output_options
-@options.instance_argument
-def command(instance: Instance, out: Output, output: str, formulation: str) -> None:
+@option(Section.MAIN, "--output", "-o", type=options.OUTPUT_FILE, required=True, help="The model: .lp or .mps.")
+@options.formulation_option("paper", "compact", "reference", section=Section.MAIN)
+@instance_options
+def command(source: InstanceFiles, out: Output, output: str, formulation: str) -> None:
     """Write the model as an LP or MPS file, for any solver."""
-    options.refuse_clashes(output)
+    out.reserve(output, inputs=source.paths)
+    instance = source.read()
     size = export(instance, output, formulation=formulation)
     out.report(
         {"file": output, "formulation": formulation, **size._asdict()},
         [f"Wrote {output}: {size.columns:,} columns and {size.rows:,} rows."],
-        [f"{instance.name}: {instance.reading}."],
+        summary.question(instance),
     )

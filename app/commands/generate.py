@@ -1,5 +1,6 @@
 """diaby generate"""
 
+from collections import defaultdict
 from typing import Any
 
 import click
@@ -8,44 +9,69 @@ from diaby.core.plugins.instance import GeneratorOption
 
 from .. import registry
 from ..api import files
+from . import helptext, options
 from .convert import save, target_option
-from .options import Command, Decorator, bundle, output_options
+from .helptext import Callback, Decorator, Section, option
 from .output import Output
 
-_PREFIX = "generator_"  # keeps these apart from a command's own options
+_EXAMPLES = {
+    "Ten cities, as in the paper's experiments": ("diaby generate --problem tsp --size 10 -o cities.tsp",),
+    "Another layout for each seed": ("diaby generate --problem qap --size 8 --seed 2 -o layout.json",),
+}
+_GENERATOR = "generator_"  # keeps the names that problems choose apart from a command's own
 
 
-def generator_options(command: Command) -> Command:
+def generator_options(command: Callback) -> Callback:
     """Add the options of every problem's generator, and pass those that were given as `generator`."""
-    offered: dict[str, tuple[GeneratorOption, list[str]]] = {}
-    for name, problem in registry.problems().items():
-        for option in problem.generator_options:
-            offered.setdefault(_PREFIX + option.name, (option, []))[1].append(name)
-    return bundle("generator", _given, {key: _as_click_option(*each) for key, each in offered.items()})(command)
+    declared: dict[str, GeneratorOption] = {}
+    takers = defaultdict(list)
+    for problem_name, problem in registry.problems().items():
+        for each in problem.generator_options:
+            declared.setdefault(each.name, each)
+            takers[each.name].append(problem_name)
+    parameters = {_GENERATOR + name: _generator_flag(each, takers[name]) for name, each in declared.items()}
+    return options.bundle("generator", _given, parameters)(command)
 
 
 def _given(**values: Any) -> dict[str, Any]:
-    return {key.removeprefix(_PREFIX): value for key, value in values.items() if value is not None}
+    return {key.removeprefix(_GENERATOR): value for key, value in values.items() if value is not None}
 
 
-def _as_click_option(option: GeneratorOption, problems: list[str]) -> Decorator:
-    flag, shown = option.name.replace("_", "-"), option.default
-    kind: dict[str, Any] = {"type": click.Choice(option.choices) if option.choices else str}
-    if isinstance(option.default, bool):
-        flag, shown, kind = f"{flag}/--no-{flag}", "yes" if option.default else "no", {}
-    elif isinstance(option.default, tuple):
-        shown, kind = "{:g} {:g}".format(*option.default), {"type": (float, float), "metavar": "LOW HIGH"}
-    help_text = f"{option.help} For {', '.join(problems)}.  [default: {shown}]"
-    return click.option(f"--{flag}", _PREFIX + option.name, default=None, help=help_text, **kind)
+def _generator_flag(declared: GeneratorOption, problems: list[str]) -> Decorator:
+    """The option for a generator's keyword, whose default shows what kind of value it takes."""
+    word = declared.name.replace("_", "-")
+
+    def flag(spelling: str, default: str, **kind: Any) -> Decorator:
+        help_text = f"{declared.help} For {', '.join(problems)}.  [default: {default}]"
+        name = _GENERATOR + declared.name
+        return option(Section.GENERATOR, spelling, name, from_plugin=True, default=None, help=help_text, **kind)
+
+    if isinstance(declared.default, bool):
+        return flag(f"--{word}/--no-{word}", "yes" if declared.default else "no")
+    if isinstance(declared.default, tuple):
+        low, high = declared.default
+        return flag(f"--{word}", f"{low:g} {high:g}", type=(float, float), metavar="LOW HIGH")
+    if declared.choices:
+        return flag(f"--{word}", declared.default, type=click.Choice(declared.choices))
+    return flag(f"--{word}", declared.default, type=str)
 
 
-@click.command("generate")
-@click.option("--problem", required=True, type=click.Choice(list(registry.problems())), help="The kind of instance.")
-@click.option("--size", required=True, type=click.IntRange(1), help="The number of cities or facilities.")
-@click.option("--seed", default=0, type=click.IntRange(0), show_default=True, help="The same seed gives the same file.")
+@helptext.command("generate", _EXAMPLES)
+@options.output_options
+@options.problem_option("The kind of instance", required=True)
+@option(Section.MAIN, "--size", required=True, type=click.IntRange(1), metavar="N", help="The cities or facilities.")
+@option(
+    Section.MAIN,
+    "--seed",
+    default=0,
+    type=click.IntRange(0),
+    metavar="N",
+    show_default=True,
+    help="The same seed gives the same file.",
+)
 @target_option
 @generator_options
-@output_options
 def command(problem: str, size: int, seed: int, target: str, generator: dict[str, Any], out: Output) -> None:
     """Write a random instance."""
-    save(files.generate(problem, size, seed, **generator), target, out)
+    out.reserve(target)
+    save(files.generate(problem, size, seed, **generator), target, out, details=[])

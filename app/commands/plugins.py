@@ -1,34 +1,43 @@
-from concurrent.futures import ThreadPoolExecutor
+"""diaby plugins"""
 
-import click
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from .. import registry
-from . import options
+from . import helptext, options
 from .output import Output, columns
 
+_EXAMPLES = {"See which solvers can run here, and how to get the others": ("diaby plugins",)}
 
-@click.command("plugins")
+
+@helptext.command("plugins", _EXAMPLES)
 @options.output_options
 def command(out: Output) -> None:
     """List the backends, with their versions, states and size caps, and the problems and formats."""
-    with ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor() as pool:  # each probe starts a solver
         backends = list(pool.map(registry.probe, registry.backends().values()))
-    problems = [{"name": name, "title": each.title} for name, each in registry.problems().items()]
-    formats = [
+    problems = [{"name": name, "title": problem.title} for name, problem in registry.problems().items()]
+    formats: list[dict[str, Any]] = [
         {"name": name, "title": each.title, "writes": each.extensions} for name, each in registry.formats().items()
     ]
-    backend_rows = (
-        (each["name"], each["version"] or "-", each["state"], _cap(each), each["remedy"] or "") for each in backends
-    )
+    backend_rows = [_backend_row(backend) for backend in backends]
+    problem_rows = [(problem["name"], problem["title"]) for problem in problems]
+    format_rows = [(each["name"], " ".join(each["writes"]) or "-") for each in formats]
     lines = [
         *columns([("backend", "version", "state", "size cap", ""), *backend_rows], "<<<<<"),
         "",
-        *columns([("problem", ""), *(each.values() for each in problems)], "<<"),
+        *columns([("problem", ""), *problem_rows], "<<"),
         "",
-        *columns([("format", "writes"), *((each["name"], " ".join(each["writes"])) for each in formats)], "<<"),
+        *columns([("format", "writes"), *format_rows], "<<"),
     ]
     out.report({"backends": backends, "problems": problems, "formats": formats}, lines)
 
 
-def _cap(backend: dict[str, object]) -> str:
-    return f"{backend['size_cap']:,}" if backend["size_cap"] else "none" if backend["available"] else "-"
+def _backend_row(backend: dict[str, Any]) -> tuple[str, ...]:
+    if backend["size_cap"]:
+        cap = f"{backend['size_cap']:,}"
+    elif backend["available"]:
+        cap = "none"
+    else:
+        cap = "-"
+    return backend["name"], backend["version"] or "-", backend["state"], cap, backend["remedy"] or ""

@@ -1,3 +1,5 @@
+"""diaby size"""
+
 import re
 
 import click
@@ -5,30 +7,40 @@ import click
 from diaby.core.errors import InputError
 
 from ..api.exporting import model_size
-from . import options
+from . import helptext, options
+from .helptext import Section
 from .output import Output, columns
 
-_TABLE_1 = "7-25"
+_EXAMPLES = {
+    "The paper's Table 1": ("diaby size --problem tsp",),
+    "Layouts of 12, and of 20 to 25": ("diaby size --problem qap 12 20-25",),
+}
+_SIZES_IN_THE_PAPER = "7-25"
+_SIZE_OR_RANGE = re.compile(r"\s*(?P<first>[0-9]{1,6})(?:-(?P<last>[0-9]{1,6}))?\s*")
 
 
 def parse_sizes(text: str) -> list[int]:
     """Sizes and ranges of them, such as `7-14,20`."""
-    sizes: list[int] = []
-    for part in text.split(","):
-        found = re.fullmatch(r"\s*([0-9]{1,6})(?:-([0-9]{1,6}))?\s*", part)
-        if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
-            raise InputError(f"{part!r} is neither a size from 1 nor a rising range such as 7-14")
-        sizes += range(int(found[1]), int(found[2] or found[1]) + 1)
-    return sizes
+    return [size for part in text.split(",") for size in _parse_range(part)]
 
 
-@click.command("size")
-@click.argument("sizes", nargs=-1, metavar="[N]...")
-@click.option("--problem", required=True, metavar="NAME", help="tsp, tdtsp, qap, gqap or cap.")
-@options.formulation_option("paper", "compact")
+def _parse_range(text: str) -> range:
+    if found := _SIZE_OR_RANGE.fullmatch(text):
+        first = int(found["first"])
+        last = int(found["last"] or first)
+        if 1 <= first <= last:
+            return range(first, last + 1)
+    raise InputError(f"{text!r} is neither a size from 1 nor a rising range such as 7-14")
+
+
+@helptext.command("size", _EXAMPLES)
 @options.output_options
+@click.argument("sizes", nargs=-1, metavar="[N]...")
+@options.problem_option("The kind of instance", required=True)
+@options.formulation_option("paper", "compact", section=Section.MAIN)
 def command(out: Output, sizes: tuple[str, ...], problem: str, formulation: str) -> None:
     """Count the model's columns and rows for N cities or facilities, or a range. The default is 7-25."""
-    found = [model_size(problem, size, formulation=formulation) for size in parse_sizes(",".join(sizes) or _TABLE_1)]
-    table = [("size", "columns", "rows"), *([f"{count:,}" for count in each] for each in found)]
-    out.report([each._asdict() for each in found], columns(table, ">>>"))
+    wanted = parse_sizes(",".join(sizes) or _SIZES_IN_THE_PAPER)
+    models = [model_size(problem, size, formulation=formulation) for size in wanted]
+    rows = [[f"{count:,}" for count in model] for model in models]
+    out.report([model._asdict() for model in models], columns([["size", "columns", "rows"], *rows], ">>>"))

@@ -53,7 +53,7 @@ def _load(signature: Signature) -> Callable[..., float]:
     except MemoryError:
         raise
     except Exception as error:  # it rests on the internals of numba and llvmlite, which any release may change
-        _log.info("The kernel %s cannot use the cache: %s: %s", signature.name, type(error).__name__, error)
+        _log.info("the kernel %s cannot use the cache: %s: %s", signature.name, type(error).__name__, error)
     return _compile_with_plain_numba(signature)
 
 
@@ -63,8 +63,8 @@ def _object_code(signature: Signature) -> bytes:
     entry = store.fetch(key)
     if entry is not None and sources.are_unchanged(entry.imports):
         return entry.code
-    _warn_once("Compiling for this processor. It takes some seconds, once, and counts against no time limit.")
-    _log.info("Compiling the kernel %s.", signature.name)
+    _warn_once("Compiling for this processor, which takes some seconds. Later runs reuse it; no time limit counts it.")
+    _log.info("compiling the kernel %s", signature.name)
     with deadlines_paused():
         from . import compiler
 
