@@ -310,48 +310,10 @@ def test_bad_numpy_files(read, content, message):
         read(content, "bad")
 
 
-KEYS = st.sampled_from(
-    [
-        "distances",
-        "durations",
-        "flow",
-        "fixed",
-        "x",
-        "y",
-        "lat",
-        "lon",
-        "from",
-        "to",
-        "name",
-        "cities",
-        "depot",
-        "end",
-        "n",
-        "type",
-        "features",
-        "geometry",
-        "coordinates",
-        "rows",
-        "elements",
-        "status",
-        "value",
-        "sources",
-        "location",
-        "sources_to_targets",
-        "originIndex",
-        "condition",
-        "code",
-        "columns",
-        "data",
-        "index",
-        "problem",
-        "cost",
-        "rules",
-        "edges",
-        "0",
-        "1",
-    ]
-)
+KEY_NAMES = """distances durations flow fixed x y lat lon from to name cities depot end n type features geometry
+coordinates rows elements status value sources location sources_to_targets originIndex condition code columns data
+index problem cost rules edges 0 1"""
+KEYS = st.sampled_from(KEY_NAMES.split())
 LEAVES = st.sampled_from([0, 1, -1, 2.5, None, True, "", "Ok", "tsp", "Point", "Feature", "x", COST, POINTS, STOPS])
 DOCUMENTS = st.recursive(LEAVES, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=4))
 
