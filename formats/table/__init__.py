@@ -1,12 +1,13 @@
-"""Tables as people save them: CSV, TSV, aligned text and workbooks.
+"""Tables as people save them: CSV, TSV, aligned text, arrays in model data files, and workbooks.
 
-Once the text is decoded, reading goes in steps, and each step refuses rather than guesses:
+1. `cells` splits a file into rows of cells, and groups the rows into tables.
+2. Each of the `readings` proposes a `candidate` for a table, or none: as a matrix, edges, legs or points.
+   A candidate carries its evidence, the options that pick it, and an account of the cells that it takes.
+3. The `chooser` keeps the best supported, and refuses a tie. It then looks at the `leftovers`: numbers, and the
+   instance's own names, may be left out only for one of the `reasons`.
 
-1. `cells` and `workbook` split the file into rows of cells.
-2. `find` picks the tables out from among titles, comments and footers.
-3. `shapes` decides what they hold, and hands each to `matrix`, `points`, `edges` or `legs`. Two or three
-   tables are a QAP, and `stacked` tells which is which.
-4. `numbers` reads the cells that those ask for, all with one decimal mark.
+`reader` joins these steps, `stacked` finds the two or three tables of a QAP, and `writing` writes tables.
+All of it is imported only when a table is read. It may import the core, the problems and the formats' helpers.
 """
 
 from collections.abc import Sequence
@@ -20,17 +21,18 @@ from .. import _zip
 
 def split_cells(text: str) -> list[list[str]]:
     """The cells of each row of a text, parted as a table's are. Blank rows and comments are left out."""
-    from .cells import split
+    from .cells.text import split
 
-    rows, _ = split(text)
-    return [row.texts for row in rows if row.filled and not row.is_comment]
+    return [row.texts for row in split(text).rows if row.filled and not row.is_comment]
 
 
 class Tables(Format):
+    """Any text that no other format claims."""
+
     name = "table"
     title = "a table"
     extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt")
-    options = ("missing", "layout", "columns", "header", "decimal", "sheet")
+    options = ("missing", "layout", "columns", "header", "index", "decimal", "sheet", "matrix")
     files = 2
     rank = 9
 
@@ -38,7 +40,7 @@ class Tables(Format):
         return True
 
     def read(self, sources: Sequence[Source], request: Request) -> Instance:
-        from .instances import read_tables
+        from .reader import read_tables
 
         return read_tables(sources, request)
 

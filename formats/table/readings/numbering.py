@@ -1,0 +1,116 @@
+"""Whether a first row or column of numbers could name a matrix's cities, and whether it must."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from ..cells.numbers import counts, is_consecutive, is_rising, rough, wholes
+from ..cells.row import Cell, kind_of
+from ..cells.tables import Table
+from .body import Body, diagonal, extent, is_symmetric
+
+# One set of 4 random costs in 24 is in rising order, and one set of 5 in 120.
+_FEWEST_RISING_BESIDE_A_BLANK = 4
+_FEWEST_RISING = 5
+# Two numbers follow each other by chance too often to mean anything.
+_FEWEST_CONSECUTIVE = 3
+# Numbers this many times above every cost are more like codes than like the way to a far depot.
+_FAR_ABOVE = 3
+
+
+class NumericHeader(NamedTuple):
+    """A first row that could number the columns."""
+
+    names: list[str]
+    stop: int  # the column after its last name
+    is_certain: bool = False  # the first column agrees with it, and the two could not be a city's costs
+
+
+def numeric_header(table: Table, lead: int) -> NumericHeader | None:
+    """The first row as a header, if it could be one. `lead` columns of names come before the numbers."""
+    first, *rest = table.rows
+    if not rest or "n" not in first.kinds:
+        return None
+    start = first.kinds.index("n")
+    numbers = list(takewhile(lambda text: kind_of(text) == "n", first.texts[start:]))
+    stop = start + len(numbers)
+    if "w" not in table.kinds[:lead]:
+        body = [row.cells[lead + 1 :] for row in rest]
+        side = [row.text_at(lead) for row in rest]
+        corner = first.text_at(lead) if start > lead else None
+        if found := _matched_with_side(numbers, side, body, corner):
+            return found._replace(stop=start + found.stop)
+    # Over a triangle that leaves out its empty row, the header has one name more than there are rows.
+    is_over_triangle = len(numbers) == len(rest) + 1 > 3 and bool(rough(rest[0].text_at(lead)))
+    is_over_triangle = is_over_triangle and len({row.entries for row in rest}) == len(rest)
+    if counts(numbers) and (len(numbers) == len(rest) or is_over_triangle):
+        return NumericHeader(numbers, stop)
+    return None
+
+
+def _matched_with_side(numbers: list[str], side: list[str], body: Body, corner: str | None) -> NumericHeader | None:
+    """A first row and column that agree, as they also do in any symmetric matrix. The corner must tell them apart."""
+    size = len(side)
+    ids = set(wholes(side))
+    if len(ids) != size:
+        return None
+    is_ragged = len(set(map(extent, body))) > 2
+    if len(numbers) == size + 1 and is_ragged and is_consecutive(numbers) and ids < set(wholes(numbers)):
+        return NumericHeader(numbers, len(numbers), is_certain=corner is not None)
+    if corner is None and set(wholes(numbers[1 : size + 1])) == ids:
+        could_be = _could_number_under_a_number(side, body, numbers[0])
+        return NumericHeader(numbers[1 : size + 1], size + 1) if could_be else None
+    top = numbers[:size]
+    is_shifted = len(numbers) == size >= _FEWEST_CONSECUTIVE and is_consecutive(top) and is_consecutive(side)
+    if set(wholes(top)) != ids and not is_shifted:
+        return None
+    fillers = {cell.text for cell in diagonal(body)} or {""}
+    if corner not in fillers:
+        return NumericHeader(top, size, is_certain=True)
+    if size >= _FEWEST_CONSECUTIVE and is_consecutive(side):
+        return NumericHeader(top, size, is_certain=are_unlike_costs(side, body))
+    is_in_order = size >= _FEWEST_RISING_BESIDE_A_BLANK and is_rising(side)
+    is_odd = size >= _FEWEST_CONSECUTIVE and (_stand_apart(side, body) or not is_symmetric(body))
+    return NumericHeader(top, size) if is_in_order or is_odd else None
+
+
+def _could_number_under_a_number(side: list[str], body: Body, corner: str) -> bool:
+    """With a number in the corner, the margins look just like a first city. So they need more to speak for them."""
+    if len(side) < _FEWEST_CONSECUTIVE:
+        return False
+    if corner not in [cell.text for cell in diagonal(body)]:
+        return is_rising(side)
+    is_in_order = counts(side) or (len(side) >= _FEWEST_RISING and is_rising(side))
+    return is_in_order and are_unlike_costs(side, body)
+
+
+def could_number_rows(side: Sequence[str], body: Body) -> bool:
+    """Whether a first column could number the rows, with no header to agree with."""
+    if len(side) < 2 or not wholes(side):
+        return False
+    if counts(side) or (len(side) > _FEWEST_CONSECUTIVE and is_consecutive(side)):
+        return True
+    # For towns along one road, every column of the costs rises.
+    next_column = [row[0].text for row in body if row and row[0].text]
+    is_in_order = len(side) >= _FEWEST_RISING and is_rising(side) and not is_rising(next_column)
+    return is_in_order or (len(side) > _FEWEST_CONSECUTIVE and _stand_apart(side, body))
+
+
+def are_unlike_costs(ids: Sequence[str], body: Body) -> bool:
+    """Whether a city with these numbers as its costs would be at odds with the rest of the matrix."""
+    numbers = wholes(ids)
+    costs = _costs(body)
+    has_cost_above_any_detour = bool(costs) and max(costs) > 2 * max(numbers)
+    return has_cost_above_any_detour or _stand_apart(ids, body)
+
+
+def _stand_apart(ids: Sequence[str], body: Body) -> bool:
+    """Whether whole numbers stand beside costs that are mostly fractions, or are all far below them."""
+    costs = _costs(body)
+    are_fractions = sum(not cost.is_integer() for cost in costs) > len(costs) / 2
+    return bool(costs) and (are_fractions or min(wholes(ids)) > _FAR_ABOVE * max(costs))
+
+
+def _costs(body: Body) -> list[float]:
+    cells: list[Cell] = [cell for at, row in enumerate(body) for cell in row[:at] + row[at + 1 :]]
+    return [value for cell in cells if (value := rough(cell.text))]
