@@ -22,7 +22,7 @@ class Evidence(Enum):
 
     MISFIT = -1, "the rows do not have its shape; it stands only to say so if nothing else fits"
     RECURRING_ENDS = 1, "two columns name the same places again and again"
-    ROW_NUMBERS = 1, "a triangle's first column counts, and is unlike its costs"
+    COUNTING_MARGIN = 1, "a triangle's first row or column counts, and is unlike its costs"
     SHORT_DIAGONAL = 1, "a diagonal of one or two cells holds only filler"
     DIAGONAL = 2, "a longer diagonal holds only filler"
     NAMES_AGREE = 2, "the header and the first column hold the same names"

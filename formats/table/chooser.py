@@ -29,13 +29,18 @@ def choose(attempts: Iterable[Callable[[], Found]]) -> Choice:
     """The one reading of a file. Each attempt reads it with its rows grouped into tables in another way."""
     choices: list[Choice] = []
     refusals = []
+    telling = []  # a square was whole, so what is wrong lies outside it
     for attempt in attempts:
+        found = None
         try:
-            choices.append(_audited(attempt()))
+            found = attempt()
+            choices.append(_audited(found))
         except InputError as refusal:
             refusals.append(refusal)
+            if found and not found.is_open_ended:
+                telling.append(refusal)
     if not choices:
-        raise refusals[0]
+        raise (telling or refusals)[0]
     for rule in CHOICE_RULES:
         rule(choices)
     return choices[0]
@@ -104,7 +109,9 @@ def _flags_that_pick(candidate: Candidate, candidates: Sequence[Candidate]) -> s
         if telling and not telling.keys() & needed.keys():
             option = next(iter(telling))
             needed[option] = telling[option]
-    needed = needed or {"layout": candidate.flags["layout"][0]}
+    if not needed:  # no option bars its rivals, but its first one asks for it outright
+        option, values = next(iter(candidate.flags.items()))
+        needed[option] = values[0]
     return " ".join(f"--{option} {value}" for option, value in needed.items())
 
 
@@ -124,7 +131,7 @@ def _have_the_same_costs(one: Found, other: Found) -> bool:
 
 
 def refuse_a_cut_row(found: Found, left: Leftovers) -> None:
-    """Unlike a square, a list or a triangle looks sound with a row lost. So no remark beside one may look like a row."""
+    """Unlike a square, a list or a triangle looks sound with a row lost. So no remark may look like a row."""
     table = found.tables[0]
     if not found.is_open_ended or len(table.rows) in table.declared:
         return

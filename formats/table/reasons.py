@@ -92,7 +92,8 @@ def _worked_routes(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
         legs = [(earlier, later, earlier.names[0], later.names[0]) for earlier, later in pairwise(stops)]
         shows_arrivals = all(shows(later, *ends) for _, later, *ends in legs)
         shows_departures = all(shows(earlier, *ends) for earlier, _, *ends in legs)
-        if len(legs) >= len(place) - 1 > 1 and (shows_arrivals or shows_departures):
+        is_narrow = all(len(each.numbers) < len(place) for each in stops)  # unlike a second matrix
+        if is_narrow and len(legs) >= len(place) - 1 > 1 and (shows_arrivals or shows_departures):
             explained += stops
     return explained
 

@@ -23,8 +23,8 @@ from .readings.matrix import matrices
 from .readings.variables import is_assignment
 
 _TITLES = {
-    "flow": r"fl(ows?|ux|ujos?|uss)\b|trips|traffic|^f$",
-    "distance": r"\bdist(s?\b|[aâá]n)|entfernung|^d$",
+    "flow": r"fl(ows?|ux|ujos?|uss)\b|trips|traffic|^f =$",
+    "distance": r"\bdist(s?\b|[aâá]n)|entfernung|^d =$",
     "fixed": r"\bfix(ed)?\b",
 }
 _MEASURE_OF_TRAVEL = re.compile(r"\b(?:km|miles?|met(?:er|re)s|min(?:ute)?s|hours|times?|durations?|fares?)\b", re.I)

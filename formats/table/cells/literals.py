@@ -10,6 +10,7 @@ from .row import Row, check_cells, kind_of, tidy
 _GROUP = re.compile(r"[\[{(<]([^\[\]{}()<>]*)[\]})>]")
 _TWO_NUMBERS = re.compile(r"(?<![\w.])[0-9][0-9.]*+['\"]?[\s,]++['\"]?-?[0-9]")
 _STARTS_WITH_GROUP = re.compile(r"\s*[\[{(<][^\]})>]*[ ,]")
+_ASSIGNED_LIST = re.compile(r"^[ \t]*+[A-Za-z_]\w*+ *+= *+[\[{]", re.MULTILINE)
 
 _NAME = r"[A-Za-z_][^=;\n\"'#%]{0,80}?"
 _STATEMENT = re.compile(
@@ -34,6 +35,8 @@ def is_literal(lines: list[str]) -> bool:
     text = "\n".join(lines)
     if re.search(r'(?i)"[\[(][^"\n]{0,80}[\])]"|\bPOINT\b', text):  # a pair within one cell of a CSV file
         return False
+    if _ASSIGNED_LIST.search(text):
+        return True
     groups = [group for group in _GROUP.findall(text) if _TWO_NUMBERS.search(group)]
     if groups and _digits("".join(groups)) > _LEAST_SHARE_IN_BRACKETS * _digits(text):
         return True
@@ -49,7 +52,7 @@ def literal_rows(lines: list[str]) -> list[Row]:
     """A row for each innermost list, and a row of one cell for each variable's name and each setting."""
     text = "\n".join(lines)
     check_cells(sum(map(text.count, " [{(<")))
-    scanner = _Scanner()
+    scanner = _Scanner(fills_columns="matrix(" in text and not re.search("byrow *= *T", text))
     position = 0
     while position < len(text):
         statement = _STATEMENT.match(text, position) if scanner.is_between_statements else None
@@ -70,8 +73,9 @@ class _Bracket:
 class _Scanner:
     """Gathers tokens into rows."""
 
-    def __init__(self) -> None:
+    def __init__(self, fills_columns: bool) -> None:
         self.line = 1
+        self._fills_columns = fills_columns
         self._rows: list[Row] = []
         self._texts: list[str] = []
         self._open: list[_Bracket | None] = []  # None stands for a call, such as `array(`
@@ -87,10 +91,14 @@ class _Scanner:
 
     def take(self, kind: str, text: str) -> None:
         match kind:
-            case "title" | "setting":
+            case "title":
+                self._rows.append(Row(self.line, [f"{tidy(text)} ="]))
+            case "setting":
                 self._rows.append(Row(self.line, [tidy(text)]))
             case "comment" if self.is_between_statements:
                 self._rows.append(Row(self.line, _cells(text.lstrip("#%/* ")), text, is_comment=True))
+            case "call" if text == "c(" and self._fills_columns:  # so its lines are not the matrix's rows
+                self._open.append(_Bracket(self.line, is_row=True))
             case "call":
                 self._open.append(None)
             case "open":
@@ -127,6 +135,11 @@ class _Scanner:
             self._end_row()
 
     def _plain(self, text: str) -> None:
+        is_keyword_argument = self._open and self._innermost is None and "=" in text
+        if is_keyword_argument:
+            self._end_row()
+            self._rows.append(Row(self.line, [tidy(text.strip(", "))]))
+            return
         if self._has_closed_list and self._open and "," in text:
             last, _, text = text.partition(",")
             self._texts += _cells(last)

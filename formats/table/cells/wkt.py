@@ -28,7 +28,7 @@ def with_points_split(rows: list[Row]) -> list[Row]:
     result = []
     for row in rows:
         if row is first and header is None:
-            result.append(split(replace(row, texts=[""] * len(row.texts)), headings))
+            result.append(split(replace(row, texts=["other"] * len(row.texts)), headings))
         if row in points:
             result.append(split(row, [points[row]["x"], points[row]["y"]]))
         else:

@@ -25,6 +25,11 @@ def diagonal(body: Body) -> list[Cell]:
     return [row[at] for at, row in enumerate(body) if at < len(row)]
 
 
+def with_blank_diagonal(body: Body) -> Body:
+    """The rows, each with a blank put in where the diagonal would be."""
+    return [[*row[:at], BLANK, *row[at:]] for at, row in enumerate(body)]
+
+
 def is_symmetric(body: Body) -> bool:
     """Whether the cells make a square that reads the same across and down."""
     size = len(body)

@@ -67,13 +67,22 @@ class Listing:
         return [at for at in self.columns if self.table.kinds[at] == "w"]
 
     @property
+    def is_ragged(self) -> bool:
+        """Whether its rows have many different lengths, as a triangle's do."""
+        return len({row.entries for row in self.table.rows}) > max(2, len(self.table.rows) // 2)
+
+    @property
     def is_list_shaped(self) -> bool:
         """Whether it is even and narrow enough to be taken for a list with no telling headings."""
         height = len(self.table.rows)
         width = self.table.width
-        is_ragged = len({row.entries for row in self.table.rows}) > max(2, height // 2)
         is_narrow = width <= 3 or (width == 4 and height > 5) or (height > 2 * width and bool(self.headings))
-        return is_narrow and not is_ragged
+        return is_narrow and not self.is_ragged
+
+    @property
+    def is_even_square(self) -> bool:
+        """Whether every row has as many numbers as there are rows, and nothing else."""
+        return {row.kinds.strip("_") for row in self.table.rows} == {"n" * len(self.table.rows)}
 
     @property
     def is_headed_by_its_own_names(self) -> bool:

@@ -43,6 +43,8 @@ def edge_lists(listing: Listing, role: Role) -> Iterator[Candidate]:
         evidence.append(Evidence.HEADINGS)
     has_named_ends = len(listing.wordy) >= 2 and len(listing.numeric) == 1
     has_ends = listing.is_list_shaped and (has_named_ends or _ends_recur(listing))
+    if role != "tour" and listing.is_even_square:  # a QAP's diagonal may hold costs, so it is most likely a matrix
+        has_ends = has_ends and has_plain_ends(listing)
     if has_ends and not evidence and len(listing.table.rows) > 3 and not _could_be_points(listing):
         evidence.append(Evidence.RECURRING_ENDS)
     if evidence or has_ends or listing.table.options.get("layout") in _LAYOUTS:

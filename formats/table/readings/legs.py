@@ -32,9 +32,9 @@ def leg_lists(listing: Listing, is_asked: bool) -> Iterator[Candidate]:
     has_home = any(row.texts[0].lower().startswith("home:") for row in table.above) and table.width < 5
     if is_asked or has_home:
         yield Candidate(_TITLE, {}, [Evidence.HOME], partial(_read, listing))
-    elif _has_legs(listing):
+    elif "layout" not in table.options and not listing.is_ragged and _has_legs(listing):
         evidence = [Evidence.LEGS, *listing.evidence_from_columns(4)]
-        yield Candidate(_TITLE, {"problem": ("tdtsp",), "layout": ("legs",)}, evidence, partial(_read, listing))
+        yield Candidate(_TITLE, {"problem": ("tdtsp",)}, evidence, partial(_read, listing))
 
 
 def _has_legs(listing: Listing) -> bool:

@@ -85,7 +85,8 @@ def _with_and_without_index(table: Table, header: NumericHeader | None) -> Itera
         if header and header.is_certain:
             indexed.evidence.append(Evidence.NUMBERED_MARGINS)
         yield indexed
-    yield plain
+    if header is None or header.may_stand_alone or "header" in table.options:
+        yield plain
 
 
 def _could_have_index(plain: Frame) -> bool:
@@ -95,7 +96,10 @@ def _could_have_index(plain: Frame) -> bool:
         return True
     if len(set(side) - {""}) < len(side):
         return False
-    is_too_wide = max(map(extent, plain.body)) > len(side)
+    widest = max(map(extent, plain.body))
+    if widest < 2:
+        return False
+    is_too_wide = widest > len(side)
     if is_too_wide and table.options.get("header") == "yes":
         return True
     is_in_header = bool(table.above) and set(keys(side)) <= set(keys(table.above[-1].filled))
@@ -121,7 +125,7 @@ def _frame(table: Table, numeric: NumericHeader | None, has_index: bool, width: 
     elif found := _header(table, lead, names):
         header_row, frame.header = found
         frame.account.take([header_row])
-    stop = _cut_right_margin(frame, width, table.kinds[lead:])
+    stop = None if closing else _cut_right_margin(frame, width, table.kinds[lead:])
     unused = sources.keys() - name_columns - {lead - 1} if has_index else sources.keys() - name_columns
     columns = frozenset(range(len(table.kinds) if stop is None else lead + stop)) - unused
     frame.account.take(table.rows, columns)
@@ -181,8 +185,8 @@ def _cut_right_margin(frame: Frame, width: int, kinds: str) -> int | None:
 def _header(table: Table, lead: int, names: list[str] | None) -> tuple[Row, list[str]] | None:
     """The nearest row above that has enough names for the columns, and those names."""
     size = len(table.rows)
-    nearest_first = sorted(table.above[-_MOST_ROWS_UP_TO_A_HEADER:][::-1], key=lambda row: row.is_comment)
-    for row in nearest_first:
+    nearest_first = table.above[-_MOST_ROWS_UP_TO_A_HEADER:][::-1]
+    for row in sorted(nearest_first, key=lambda row: row.is_comment):
         texts = row.texts[: len(row.kinds)]
         if table.page.is_spaced:
             found = _spaced_names(row, names, size)

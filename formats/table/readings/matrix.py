@@ -46,9 +46,13 @@ def _as_triangle(frame: Frame, role: Role) -> Candidate | None:
     if found is None:
         return None
     evidence = _evidence(frame, found.cells)
-    side = frame.row_names or []
-    if frame.has_index and is_consecutive(side) and len(side) > 2 and are_unlike_costs(side, found.cells):
-        evidence.append(Evidence.ROW_NUMBERS)
+    if frame.has_index and not frame.has_numeric_header and not any(cell.text for cell in diagonal(found.cells)):
+        # Take the first column from any triangle, and what is left seems to have a blank diagonal.
+        evidence = [each for each in evidence if each not in (Evidence.DIAGONAL, Evidence.SHORT_DIAGONAL)]
+    for is_numbered, margin in ((frame.has_index, frame.row_names), (frame.has_numeric_header, frame.header)):
+        is_count = is_numbered and margin and len(margin) > 2 and is_consecutive(margin)
+        if is_count and margin and are_unlike_costs(margin, found.cells):
+            evidence.append(Evidence.COUNTING_MARGIN)
     read = partial(_read_triangle, frame, found, role)
     return Candidate(_title("a triangle", frame), {"layout": ("triangle",), **frame.flags}, evidence, read)
 
@@ -57,8 +61,7 @@ def _as_square(frame: Frame, role: Role) -> Candidate:
     title = _title("a matrix", frame)
     flags = {"layout": _SQUARE, **frame.flags}
     try:
-        size = len(frame.body)
-        body = shapes.rewrapped(frame) or shapes.with_diagonal_restored(frame) or shapes.rectangle(frame, size, size)
+        body = shapes.rewrapped(frame) or shapes.with_diagonal_restored(frame) or shapes.square(frame)
         frame = _with_columns_in_order(replace(frame, body=body))
     except InputError as misfit:
         return Candidate(title, flags, [*frame.evidence, Evidence.MISFIT], failing(str(misfit)))
@@ -75,7 +78,9 @@ def _title(shape: str, frame: Frame) -> str:
 
 def _evidence(frame: Frame, cells: Body) -> list[Evidence]:
     evidence = list(frame.evidence)
-    if has_filler_diagonal(cells):
+    is_filled = [bool(cell.text) for cell in diagonal(cells)]
+    has_only_a_corner = len(cells) > 2 and is_filled[0] and not any(is_filled[1:])  # as under a header from 0
+    if has_filler_diagonal(cells) and not has_only_a_corner:
         evidence.append(Evidence.DIAGONAL if len(cells) > 2 else Evidence.SHORT_DIAGONAL)
     if frame.is_named_twice and not frame.has_numeric_header:
         evidence.append(Evidence.NAMES_AGREE)

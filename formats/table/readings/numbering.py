@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..cells.numbers import counts, is_consecutive, is_rising, rough, wholes
 from ..cells.row import Cell, kind_of
 from ..cells.tables import Table
-from .body import Body, diagonal, extent, is_symmetric
+from .body import Body, diagonal, extent, is_symmetric, with_blank_diagonal
 
 # One set of 4 random costs in 24 is in rising order, and one set of 5 in 120.
 _FEWEST_RISING_BESIDE_A_BLANK = 4
@@ -16,6 +16,8 @@ _FEWEST_RISING = 5
 _FEWEST_CONSECUTIVE = 3
 # Numbers this many times above every cost are more like codes than like the way to a far depot.
 _FAR_ABOVE = 3
+# Road charts are rounded, and give the usual road and not the shortest, so a detour may seem to save a little.
+_ROUNDING = 1.25
 
 
 class NumericHeader(NamedTuple):
@@ -24,6 +26,7 @@ class NumericHeader(NamedTuple):
     names: list[str]
     stop: int  # the column after its last name
     is_certain: bool = False  # the first column agrees with it, and the two could not be a city's costs
+    may_stand_alone: bool = False  # it could be a header even if the first column holds costs
 
 
 def numeric_header(table: Table, lead: int) -> NumericHeader | None:
@@ -39,13 +42,20 @@ def numeric_header(table: Table, lead: int) -> NumericHeader | None:
         side = [row.text_at(lead) for row in rest]
         corner = first.text_at(lead) if start > lead else None
         if found := _matched_with_side(numbers, side, body, corner):
-            return found._replace(stop=start + found.stop)
-    # Over a triangle that leaves out its empty row, the header has one name more than there are rows.
-    is_over_triangle = len(numbers) == len(rest) + 1 > 3 and bool(rough(rest[0].text_at(lead)))
-    is_over_triangle = is_over_triangle and len({row.entries for row in rest}) == len(rest)
-    if counts(numbers) and (len(numbers) == len(rest) or is_over_triangle):
-        return NumericHeader(numbers, stop)
+            return found._replace(stop=start + found.stop, may_stand_alone=is_consecutive(found.names))
+    if _could_number_columns(numbers, [row.cells[lead:] for row in rest]):
+        return NumericHeader(numbers, stop, may_stand_alone=True)
     return None
+
+
+def _could_number_columns(top: list[str], body: Body) -> bool:
+    """Whether a first row could number the columns, with no first column to agree with."""
+    entries = [[cell.text for cell in row if cell.text] for row in body]
+    # Over a triangle that leaves out its empty row, the header has one name more than there are rows.
+    is_triangle = len(set(map(len, entries))) == len(body) > 2 and any(map(rough, entries[0][:1]))
+    if len(top) != len(body) and not (is_triangle and len(top) == len(body) + 1):
+        return False
+    return _could_be_ids(top, entries[0], body) and (counts(top) or 0 not in wholes(top))
 
 
 def _matched_with_side(numbers: list[str], side: list[str], body: Body, corner: str | None) -> NumericHeader | None:
@@ -64,13 +74,20 @@ def _matched_with_side(numbers: list[str], side: list[str], body: Body, corner: 
     is_shifted = len(numbers) == size >= _FEWEST_CONSECUTIVE and is_consecutive(top) and is_consecutive(side)
     if set(wholes(top)) != ids and not is_shifted:
         return None
+    if corner is None and len(numbers) > size and not (size >= _FEWEST_CONSECUTIVE and is_rising(side)):
+        return None
+    if corner is None and all(len(row) == size - 1 for row in body):  # so aligned text lost a blank diagonal
+        corner = ""
+        body = with_blank_diagonal(body)
     fillers = {cell.text for cell in diagonal(body)} or {""}
     if corner not in fillers:
         return NumericHeader(top, size, is_certain=True)
     if size >= _FEWEST_CONSECUTIVE and is_consecutive(side):
         return NumericHeader(top, size, is_certain=are_unlike_costs(side, body))
-    is_in_order = size >= _FEWEST_RISING_BESIDE_A_BLANK and is_rising(side)
+    fewest = _FEWEST_RISING if corner else _FEWEST_RISING_BESIDE_A_BLANK
+    is_in_order = size >= fewest and is_rising(side)
     is_odd = size >= _FEWEST_CONSECUTIVE and (_stand_apart(side, body) or not is_symmetric(body))
+    is_odd = is_odd and 0 not in ids  # a row that holds a zero is more likely the first row, given twice
     return NumericHeader(top, size) if is_in_order or is_odd else None
 
 
@@ -86,14 +103,27 @@ def _could_number_under_a_number(side: list[str], body: Body, corner: str) -> bo
 
 def could_number_rows(side: Sequence[str], body: Body) -> bool:
     """Whether a first column could number the rows, with no header to agree with."""
-    if len(side) < 2 or not wholes(side):
-        return False
-    if counts(side) or (len(side) > _FEWEST_CONSECUTIVE and is_consecutive(side)):
-        return True
-    # For towns along one road, every column of the costs rises.
     next_column = [row[0].text for row in body if row and row[0].text]
-    is_in_order = len(side) >= _FEWEST_RISING and is_rising(side) and not is_rising(next_column)
-    return is_in_order or (len(side) > _FEWEST_CONSECUTIVE and _stand_apart(side, body))
+    return len(side) > 1 and _could_be_ids(side, next_column, body)
+
+
+def _could_be_ids(margin: Sequence[str], next_line: Sequence[str], body: Body) -> bool:
+    if not wholes(margin):
+        return False
+    if counts(margin):
+        return True
+    if len(margin) >= _FEWEST_RISING and is_rising(margin) and not _is_road(margin, next_line):
+        return True
+    return len(margin) > _FEWEST_CONSECUTIVE and (is_consecutive(margin) or _stand_apart(margin, body))
+
+
+def _is_road(margin: Sequence[str], next_line: Sequence[str]) -> bool:
+    """For towns along one road, the costs from the second town rise too, each less by about the first leg."""
+    first_leg, *from_first = wholes(margin)
+    if len(next_line) != len(from_first) or not is_rising(next_line):
+        return False
+    savings = [far - near for far, near in zip(from_first, wholes(next_line), strict=True)]
+    return all(0 <= saving <= _ROUNDING * first_leg for saving in savings)
 
 
 def are_unlike_costs(ids: Sequence[str], body: Body) -> bool:

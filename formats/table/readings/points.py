@@ -30,7 +30,9 @@ def point_lists(listing: Listing, role: Role) -> Iterator[Candidate]:
     axes_come_twice = len(listing.headed("lat")) != 1 and len(listing.headed("x")) != 1
     if _headed_axes(listing) and not (axes_come_twice and listing.pair("from", "to")):
         evidence.append(Evidence.HEADINGS)
-    if evidence or listing.table.options.get("layout") in _LAYOUTS or _could_be_bare_points(listing):
+    # A QAP's diagonal may hold costs, so there a square is a matrix whatever its diagonal.
+    is_likely = _could_be_bare_points(listing) and (role == "tour" or not listing.is_even_square)
+    if evidence or is_likely or listing.table.options.get("layout") in _LAYOUTS:
         yield Candidate(_TITLE, listing.flags(*_LAYOUTS), evidence, partial(_read, listing, role))
 
 
@@ -41,8 +43,7 @@ def unclear_lists(listing: Listing, role: Role) -> Iterator[Candidate]:
     if len(listing.columns) == 1 and height > 1:
         message = f"{table.span} are one column of {height} numbers: perhaps a solution, but not an instance"
         yield Candidate("a solution", listing.flags(*_LAYOUTS), [], failing(message))
-    is_even_square = {len(row.filled) for row in table.rows} == {height}
-    if role == "tour" and is_even_square and height > 3 and counts(table.texts(listing.columns[0])):
+    if role == "tour" and listing.is_even_square and height > 3 and counts(table.texts(listing.columns[0])):
         yield Candidate("a numbered list", listing.flags(*_LAYOUTS), [], partial(_read, listing, role))
 
 

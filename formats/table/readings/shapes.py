@@ -6,8 +6,7 @@ from statistics import median_low, mode
 from diaby.core.errors import InputError
 from diaby.core.runtime.text import counted
 
-from ..cells.row import BLANK
-from .body import Body, diagonal, extent, has_filler_diagonal, is_symmetric, padded
+from .body import Body, diagonal, extent, has_filler_diagonal, is_symmetric, padded, with_blank_diagonal
 from .margins import Frame
 
 # Narrower rows are more likely a list whose length happens to be a square.
@@ -44,8 +43,17 @@ def with_diagonal_restored(frame: Frame) -> Body | None:
     is_one_short = all(len(row) == size - 1 for row in frame.body)
     if not frame.table.page.is_spaced or size < _SMALLEST_WITHOUT_DIAGONAL or not is_one_short:
         return None
-    rows = [[*row[:at], BLANK, *row[at:]] for at, row in enumerate(frame.body)]
+    rows = with_blank_diagonal(frame.body)
     return rows if is_symmetric(rows) else None
+
+
+def square(frame: Frame) -> Body:
+    """The body, which must be square. A delimiter at the end of each row does not make one more column."""
+    size = len(frame.body)
+    body = rectangle(frame, size, size)
+    if size > 2 and all(cell.text for row in body for cell in row[:-1]) and not any(row[-1].text for row in body):
+        raise InputError(f"{frame.table.span} are {size} rows of {size - 1} numbers, which is not square")
+    return body
 
 
 def rectangle(frame: Frame, height: int, width: int) -> Body:
@@ -58,7 +66,8 @@ def rectangle(frame: Frame, height: int, width: int) -> Body:
     if usual_extent < width and len(body[0]) < width:
         _check_is_no_broken_triangle(frame, extents)
     are_alike = extents.count(usual_extent) > max(1, len(body) / 2)
-    if len(body) != height or (are_alike and not usual_extent <= width <= usual_length):
+    is_one_long_row = len(body) == 1 and usual_extent > width
+    if len(body) != height or is_one_long_row or (are_alike and not usual_extent <= width <= usual_length):
         wanted = "square" if height == width == len(body) else f"{height} by {width}"
         shape = f"{counted(len(body), 'row')} of {counted(usual_extent, 'number')}"
         raise InputError(f"{table.span} are {shape}, which is not {wanted}")
