@@ -56,13 +56,15 @@ class Output:
 
         If a file goes to standard output, the answer goes to standard error, so that the file can be piped.
         """
+        stream = sys.stderr if self.file_takes_stdout else sys.stdout
+        if stream is None:
+            raise UnavailableError("cannot write to standard output: it is closed")
         if self.json:
-            text = json.dumps(document, allow_nan=False)
+            _print(json.dumps(document, allow_nan=False), stream)
         elif self.quiet:
-            text = "\n".join(map(printable, lines))
+            _print(_laid_out(lines, stream), stream)
         else:
-            text = "\n".join(map(printable, [*lines, *details]))
-        _print(text, sys.stderr if self.file_takes_stdout else sys.stdout)
+            _print(_laid_out([*lines, *details], stream), stream)
 
     @contextmanager
     def progress(self, sign: int, objective: str = "best") -> Iterator[Callable[[Progress], None] | None]:
@@ -166,12 +168,29 @@ def _identity(path: str) -> str | int:
     return descriptor
 
 
-def _print(text: str, stream: TextIO | None) -> None:
-    if stream is None:
-        raise UnavailableError("cannot write to standard output: it is closed")
+def _laid_out(lines: Iterable[str], stream: TextIO) -> str:
+    """The lines as one text that is safe to print. On a terminal, a long one is broken between words."""
+    shown = [printable(line) for line in lines]
+    has_arrows = "→".encode(stream.encoding or "utf-8", "ignore") != b""
+    if not has_arrows:
+        shown = [line.replace(" → ", " -> ") for line in shown]
+    if width := _terminal_width(stream):
+        import textwrap
+
+        wrapper = textwrap.TextWrapper(width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+        shown = [wrapper.fill(line) for line in shown]
+    return "\n".join(shown)
+
+
+def _terminal_width(stream: TextIO) -> int | None:
+    try:
+        return os.get_terminal_size(stream.fileno()).columns
+    except OSError:
+        return None
+
+
+def _print(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
-    if "→".encode(encoding, "ignore") == b"":
-        text = text.replace(" → ", " -> ")
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
     except OSError as error:

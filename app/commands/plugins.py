@@ -35,7 +35,7 @@ def command(out: Output) -> None:
 
 def _backend_row(backend: dict[str, Any]) -> tuple[str, ...]:
     if backend["size_cap"]:
-        cap = f"{backend['size_cap']:,}"
+        cap = backend["size_cap_text"]
     elif backend["available"]:
         cap = "none"
     else:

@@ -27,6 +27,7 @@ _UTF8_MAJORITY = 2  # sound UTF-8 characters for each broken one; in a code page
 _NON_LATIN_SHARE = 1 / 3  # of the words; Latin ones seldom have four accented letters in a row
 
 _ESCAPE_OFFSET = 0xDC00  # Python's "surrogateescape" adds this to a byte that it cannot decode
+_OTHER_LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 _END_OF_FILE_MARKS = "\0\x1a"  # padding, and the Ctrl-Z with which DOS ends a file
 
 
@@ -63,7 +64,8 @@ def _tidied(text: str) -> str:
         text = re.sub(r"(?<=[^\W\d])\0+", "", text)  # exports pad names with zero bytes
     if "\0" in text:
         raise InputError("it is not text, nor a binary format that diaby reads")
-    text = re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
+    for line_end in _OTHER_LINE_ENDS:
+        text = text.replace(line_end, "\n")
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)  # the fences of a Markdown code block
     return text

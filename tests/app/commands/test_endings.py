@@ -7,6 +7,7 @@ import resource
 import signal
 import subprocess
 import sys
+import termios
 import threading
 import time
 from pathlib import Path
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(autouse=True)
 def instances(tmp_path):
-    for name, size in (("small", 9), ("slow", 22), ("vast", 100)):
+    for name, size in (("small", 9), ("slow", 20), ("vast", 100)):
         diaby.write(diaby.generate("qap", size), tmp_path / f"{name}.dat")
 
 
@@ -213,3 +214,14 @@ def test_closed_streams_cost_no_file(command, tmp_path, closed, code):
     assert done.returncode == code
     assert ("standard output: it is closed" in done.stderr) == (closed == (1,))
     assert diaby.verify_certificate(diaby.read(tmp_path / "small.dat"), tmp_path / "proof").status == "optimal"
+
+
+def test_a_narrow_terminal_breaks_no_word(command):
+    ours, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 30))
+    words = ["convert", "small.dat", "-o", "copy.json"]
+    command(*words, stdout=terminal)
+    shown = os.read(ours, 10_000).decode()
+    piped = command(*words).stdout
+    assert shown.split() == piped.split()
+    assert max(map(len, shown.splitlines())) <= 30 < max(map(len, piped.splitlines()))
