@@ -19,6 +19,7 @@ __all__ = [
     "percent",
     "progress",
     "question",
+    "solution_on_one_line",
     "verdict",
     "words_for",
     "work",
@@ -100,9 +101,21 @@ def alternatives(result: Result, asked: int | None = None) -> list[str]:
     objective_width = max(map(len, objectives))
     lines = [heading]
     for rank, (each, objective) in enumerate(zip(found, objectives, strict=True), 1):
-        solution = _on_one_line(result.instance, each.solution, found[0].solution)
+        solution = solution_on_one_line(result.instance, each.solution, found[0].solution)
         lines.append(f"{rank:>{rank_width}}.  {objective:>{objective_width}}  {solution}")
     return lines
+
+
+def solution_on_one_line(instance: Instance, solution: Solution, best: Solution) -> str:
+    """A tour in full. Of a layout, which takes a line for each facility, only the lines in which the best differs."""
+    lines = instance.describe(solution)
+    if len(lines) == 1:
+        return lines[0]
+    if solution == best:
+        return "as above"
+    of_the_best = set(instance.describe(best))
+    changes = [" ".join(line.split()) for line in lines if line not in of_the_best]
+    return f"as 1, but {', '.join(changes)}"
 
 
 def lp_verdict(result: BoundResult) -> list[str]:
@@ -202,18 +215,6 @@ def _convergence(result: BoundResult) -> str:
     if result.limit is None:
         return "not converged"
     return f"not converged, as {_LIMITS[result.limit]}"
-
-
-def _on_one_line(instance: Instance, solution: Solution, best: Solution) -> str:
-    """A tour in full. Of a layout, which takes a line for each facility, only the lines in which the best differs."""
-    lines = instance.describe(solution)
-    if len(lines) == 1:
-        return lines[0]
-    if solution == best:
-        return "as above"
-    of_the_best = set(instance.describe(best))
-    changes = [" ".join(line.split()) for line in lines if line not in of_the_best]
-    return f"as 1, but {', '.join(changes)}"
 
 
 def _gain(result: Result) -> Iterator[str]:
