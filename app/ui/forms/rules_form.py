@@ -62,15 +62,19 @@ class RulesForm:
         with box("stack") as self._form:
             with box("fields narrow") as self._ends:
                 self._start = _picker("Start", {}, self._edited).props(_OPTIONAL)
-                self._end = _picker("End", {}, self._edited).props(_OPTIONAL)
-            self._pair_lines = box("stack")
+                self._end = _picker("End", {}, self._end_edited).props(_OPTIONAL)
             with box("buttons centred"):
                 self._open = ui.checkbox("Open route (no way back)", on_change=self._edited).props("dense")
                 self._maximize = ui.checkbox("Maximise", on_change=self._edited).props("dense")
+            self._pair_lines = box("stack")
             with box("buttons"):
                 for kind, phrasing in _PHRASINGS.items():
                     quiet_button(phrasing.button, "add").props("dense").on_click(partial(self._add_pair, kind))
-        self._notice = box("stack")
+        # It stays until it is dismissed, since the rules may have gone while the user was looking at the data.
+        with box("banner open dismissable") as self._notice:
+            ui.label("Rules that did not fit the data were removed.")
+            ui.button("OK", on_click=lambda: self._notice.set_visibility(False)).props("flat dense")
+        self._notice.set_visibility(False)
         self._complaint = box("stack")
 
     def picked(self) -> PickedRules:
@@ -87,7 +91,6 @@ class RulesForm:
         """Offer the names of newly read data, and drop the rules that it has no place for."""
         self._form.set_visibility(isinstance(data, Data))
         self._only_for_one.set_visibility(isinstance(data, Series))
-        self._notice.clear()
         if isinstance(data, Series):
             self._instance = None
             self._complaint.clear()
@@ -101,8 +104,7 @@ class RulesForm:
         for pair in list(self._pairs):
             self._offer_in_pair(pair)
         if self.picked() != before:
-            with self._notice:
-                ui.label("Rules that do not fit this data were removed.").classes("banner open")
+            self._notice.set_visibility(True)
         await self._check()
 
     def _offer_ends(self, is_tour: bool) -> None:
@@ -148,6 +150,14 @@ class RulesForm:
         self._pairs.remove(pair)
         pair.line.delete()
         self._on_edit()
+
+    async def _end_edited(self) -> None:
+        """A route with an end is open, so the box may not say otherwise."""
+        has_an_end = self._end.value is not None
+        if has_an_end:
+            self._open.set_value(True)
+        self._open.set_enabled(not has_an_end)
+        await self._edited()
 
     async def _edited(self) -> None:
         self._on_edit()
