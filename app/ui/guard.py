@@ -7,9 +7,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-MOST_UPLOAD_BYTES = 32 * 2**20  # each tab keeps its file in memory
-MOST_MESSAGE_BYTES = 10**6  # on the socket; NiceGUI's script sends no more either
-MOST_PASTED_BYTES = 200_000  # fits in one message, even when most of it has to be escaped
+from .limits import MOST_UPLOAD_BYTES
 
 _FORM_BYTES = 2**16  # what a browser wraps around an uploaded file
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]+)?")  # any port, since a tunnel may change it

@@ -15,7 +15,8 @@ from diaby.core.errors import UnavailableError
 from diaby.core.runtime.signals import treat_terminations_as_ctrl_c
 
 from . import threads
-from .guard import MOST_MESSAGE_BYTES, Guard
+from .guard import Guard
+from .limits import MOST_MESSAGE_BYTES
 from .page import Page
 from .tasks.cautions import route_warnings
 

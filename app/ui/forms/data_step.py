@@ -8,7 +8,7 @@ from nicegui import ui
 from diaby.core.errors import DiabyError
 
 from ...api.files import reading_options
-from ..guard import MOST_PASTED_BYTES
+from ..limits import MOST_PASTED_BYTES
 from ..tasks.data import EXAMPLES, Data, Entry, Example, Pasted, Series, Uploaded
 from ..threads import in_thread
 from ..widgets import FIELD, box, choice, label_for, optional_choice, problem_titles, show_error

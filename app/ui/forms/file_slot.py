@@ -6,7 +6,7 @@ from nicegui import events, ui
 
 from diaby.core.errors import InputError
 
-from ..guard import MOST_UPLOAD_BYTES
+from ..limits import MOST_UPLOAD_BYTES
 from ..tasks.data import File
 from ..widgets import box, show_error
 

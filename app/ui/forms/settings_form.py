@@ -92,5 +92,5 @@ def _describe(probe: dict[str, Any]) -> str:
     if not probe["available"]:
         return f"{probe['name']} ({probe['state']}: {probe['remedy']})"
     if probe["size_cap"]:
-        return f"{probe['name']} (its licence has a cap of {probe['size_cap']:,})"
+        return f"{probe['name']} (licensed for {probe['size_cap_text']})"
     return str(probe["name"])

@@ -14,7 +14,7 @@ from diaby.core.plugins.instance import Instance
 from ...api import files
 from ...commands.size import parse_sizes
 from ...experiments.cases import Sources
-from ..guard import MOST_PASTED_BYTES
+from ..limits import MOST_PASTED_BYTES
 from . import cautions
 from .command_line import command_line, file_stem
 from .rules import PickedRules

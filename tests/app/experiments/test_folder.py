@@ -47,15 +47,16 @@ def unbroken(tmp_path_factory):
     return answers(map(vars, rows))
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGTERM])
 def test_a_broken_off_experiment_ends_with_the_same_rows(blow, unbroken, command, tmp_path):
     with under_way(tmp_path, *WORDS) as process:
         process.send_signal(blow)
         printed = process.communicate()[0]
     before = {path: path.read_bytes() for path in tmp_path.glob("out/runs/[!.]*")}
     assert 0 < len(before) < len(unbroken)
-    if blow == signal.SIGINT:
-        assert process.returncode == 130
+    if blow == signal.SIGTERM:  # which counts as Ctrl-C
+        assert process.returncode == 143
         assert answers(json.loads(printed)["rows"]) == unbroken[: len(before)]
     (tmp_path / "out/runs/.0123456789ab.json").write_text("{")
     done = command(*WORDS, "--json")
@@ -71,8 +72,12 @@ def test_a_folder_of_version_1_is_resumed(tmp_path):
     (folder / "runs/qap5-1.native.json").unlink()
     first, second = map(vars, experiment(folder, problem="qap", sizes=[4, 5]))
     assert kept.items() <= first.items() and answers([second]) == answers([lost])
+    assert (
+        json.loads((folder / "runs/qap5-1.native.json").read_text()).keys() == lost.keys()
+    )  # so it is still version 1
 
 
+@pytest.mark.slow
 def test_a_folder_in_use_is_refused(tmp_path):
     with under_way(tmp_path, *WORDS) as process:
         process.send_signal(signal.SIGSTOP)
@@ -150,7 +155,7 @@ def test_a_damaged_run_is_named_and_can_be_done_again(tmp_path):
         ({"backends": ["abacus"]}, "no backend 'abacus'"),
         ({"method": "dual"}, "no method 'dual'"),
         ({"options": {"a": 1}}, "no option a"),
-        ({"options": {"nope": 1}, "backends": ["highs"]}, "no option 'nope'"),
+        pytest.param({"options": {"nope": 1}, "backends": ["highs"]}, "no option 'nope'", marks=pytest.mark.slow),
         ({"formulation": "reference"}, "--reference adds"),
         ({"time_limit": -1}, "time limit"),
         ({"instance_format": "tsp"}, "cannot hold"),

@@ -8,6 +8,7 @@ import diaby
 from diaby.experiments import experiment
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 
 def test_a_killed_worker_or_scheduler_loses_nothing(cluster, tmp_path):
@@ -44,7 +45,7 @@ def test_stopping_frees_the_workers_and_records_nothing(cluster, tmp_path):
             stop.set()
 
         Thread(target=stop_once_busy, daemon=True).start()
-        assert experiment(tmp_path / "out", problem="qap", sizes=[20], scheduler=cluster.address, stop=stop) == []
+        assert experiment(tmp_path / "out", problem="qap", sizes=[22], scheduler=cluster.address, stop=stop) == []
         for _ in range(600):  # the run itself would take many minutes
             if not busy():
                 break

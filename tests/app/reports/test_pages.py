@@ -8,7 +8,16 @@ import diaby
 from diaby.experiments import experiment
 from diaby.reports import write_report
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["home", "<script>alert(1)</script>", "$x^$", '</svg><img src="x">', "_a &amp; {{ 1 }}"]
+PIXELS_TALL = (
+    "text => parseFloat(getComputedStyle(text).fontSize) * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b)"
+)
+IS_ALL_TEXT_INSIDE = """svg => [...svg.querySelectorAll("text")].every(text => {
+    const frame = svg.getBoundingClientRect(), box = text.getBoundingClientRect();
+    return frame.left - 2 <= box.left && box.right <= frame.right + 2;
+})"""
 
 
 @pytest.fixture
@@ -37,12 +46,14 @@ def test_names_show_as_they_were_written(problem, visit, tmp_path):
     page = visit(tmp_path / "page.html")
     assert page.inner_text("h1") == NAMES[1]
     assert all(name in page.inner_text("pre") for name in NAMES)
-    solution, heat_map, _ = page.locator("figure svg").all()
-    for picture in (solution, heat_map):
+    for picture in page.locator("figure:visible svg").all()[:2]:
         assert set(NAMES[1:]) <= set(picture.locator("text").all_text_contents())
-        frame = picture.bounding_box()
-        for box in (text.bounding_box() for text in picture.locator("text").all()):
-            assert frame["x"] - 2 <= box["x"] <= box["x"] + box["width"] <= frame["x"] + frame["width"] + 2
+
+    for width in (1280, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        for picture in page.locator("figure:visible svg").all()[:2]:
+            assert picture.evaluate(IS_ALL_TEXT_INSIDE)
+            assert picture.locator("text").first.evaluate(PIXELS_TALL) >= 11
 
 
 def test_an_experiments_report_has_its_tables_figures_and_links(visit, tmp_path):
@@ -58,7 +69,7 @@ def test_an_experiments_report_has_its_tables_figures_and_links(visit, tmp_path)
     assert runs[-1][:4] == [NAMES[1], "native", "optimal", "5"]
     slope = np.polyfit(np.log([5, 6, 7]), np.log([row.columns for row in rows[:3]]), 1)[0]
     assert f"Variables (slope {slope:.1f})" in page.locator("svg text").all_text_contents()
-    assert page.locator("figure svg").count() == 2
+    assert page.locator("figure:visible svg").count() == 2
     assert [(folder / link.get_attribute("href")).exists() for link in page.locator("a").all()] == [True] * 5
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+import seating_plugin
 
 PATIENCE = 120  # seconds; only a failing test waits so long
 
@@ -28,14 +30,15 @@ def diaby_backends():
 
 @contextmanager
 def serving(folder):
-    """The real command, with its own working and temporary folders, and a backend that cannot run."""
+    """The real command, with its own working and temporary folders, a backend that cannot run, and `seating`."""
     pytest.importorskip("nicegui")
     plugins, work, temporary, errors = (folder / name for name in ("plugins", "work", "temporary", "errors"))
     for each in (plugins, work, temporary, info := plugins / "absent-1.dist-info"):
         each.mkdir()
     (plugins / "absent.py").write_text(ABSENT_PLUGIN)
+    shutil.copy(seating_plugin.__file__, plugins)
     (info / "METADATA").write_text("Name: absent\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[diaby]\nabsent = absent\n")
+    (info / "entry_points.txt").write_text("[diaby]\nabsent = absent\nseating = seating_plugin\n")
     words = [sys.executable, "-m", "diaby", "ui", "--port", "0", "--no-browser"]
     env = os.environ | {"TMPDIR": str(temporary), "PYTHONPATH": str(plugins)}
     with (
@@ -107,9 +110,12 @@ class Visitor:
         self.field(label).locator("input, textarea").fill(text)
 
     def choose(self, label, option):
-        self.field(label).click()
+        self.field(label).last.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.page.get_by_role("listbox").wait_for(state="detached")
+
+    def tick(self, label):
+        self.page.get_by_role("checkbox", name=label).click()
 
     def upload(self, name, content, slot=0):
         """The file is also put where the `command` fixture runs."""
@@ -149,6 +155,11 @@ def visit(browser, tmp_path):
     yield open_tab
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def seating(monkeypatch):
+    return seating_plugin.install(monkeypatch)
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ import pytest
 import diaby
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 SCRIPT = "<script>alert(1)</script>"
 IMAGE = "<img src=x onerror=alert(2)>"
@@ -33,12 +34,14 @@ def run_shown(visitor, command, *more):
     return done
 
 
-def start_long_run(visitor):
+def start_long_run(visitor, certify=False):
     visitor.tab("Generate")
     visitor.choose("Problem to generate", "Quadratic assignment problem")
-    visitor.fill("Sizes", "20")
+    visitor.fill("Sizes", "22")
     visitor.unfold("Advanced settings")
     visitor.fill("Threads", "1")  # leaves a core for the browser
+    if certify:
+        visitor.tick("Keep the proof as a certificate")
     visitor.press("Solve")
 
 
@@ -50,7 +53,8 @@ def test_upload_cities_solve_and_download_the_tour(visitor, command):
     expect(visitor.preview.get_by_role("row").nth(1).get_by_role("cell")).to_have_text(
         ["Zürich", "0", "5", "2", "3", "4", "3.605551"]
     )
-    visitor.page.get_by_text("Keep the proof as a certificate").click()
+    visitor.unfold("Advanced settings")
+    visitor.tick("Keep the proof as a certificate")
     visitor.press("Solve")
     expect(visitor.headline).to_contain_text("Cost 14: optimal (proved")
     expect(visitor.answer.locator("svg").first).to_contain_text(SCRIPT)
@@ -68,6 +72,76 @@ def test_upload_cities_solve_and_download_the_tour(visitor, command):
     variables = visitor.page.locator(".variables").inner_text()
     assert visitor.download("w and x (.txt)").read_text() == variables + "\n"
     assert variables in run_shown(visitor, command).stdout
+    expect(visitor.answer).to_contain_text("The linear program's w")
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_an_open_route_from_a_start_and_no_stale_answer(visit, server, command, width):
+    table = "city,x,y\nAston,0,0\nBrook,3,0\nCliff,3,4\nDale,6,8\nElm,6,20\n"
+    visitor = visit(server, width=width)
+    visitor.tab("Paste")
+    visitor.fill("A table, or a file's text", table)
+    visitor.choose("Start", "Brook")
+    visitor.tick("Open route (no way back)")
+    visitor.press("Solve")
+    expect(visitor.headline).to_contain_text("Cost 25: optimal")
+    expect(visitor.page.locator(".solution")).to_have_text("Brook → Aston → Cliff → Dale → Elm")
+    name = visitor.answer.locator("svg text", has_text="Aston")
+    pixels = name.evaluate("text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a")
+    assert pixels >= 11
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= width
+    visitor.download("Save pasted.txt")
+    assert run_shown(visitor, command, "--json").json["solution"] == [2, 1, 3, 4, 5]
+
+    visitor.fill("A table, or a file's text", table.replace("6,20", "6,21"))
+    expect(visitor.answer).to_have_text("The data or the rules have changed. Press Solve for their answer.")
+    visitor.fill("A table, or a file's text", table)
+    expect(visitor.headline).to_contain_text("Cost 25: optimal")
+    visitor.fill("A table, or a file's text", table.replace("6,20", "6,21"))
+    visitor.press("Solve")
+    expect(visitor.headline).to_contain_text("Cost 26: optimal")  # so the rules outlasted the edit
+    visitor.choose("End", "Aston")
+    expect(visitor.headline).to_have_count(0)
+
+
+def test_pins_are_picked_by_name_and_the_best_are_listed(visitor):
+    visitor.choose("Start", "Rome")
+    visitor.choose("Example", "The departments of a clinic, placed in rooms")
+    expect(visitor.page.get_by_text("Rules that did not fit the data were removed.")).to_be_visible()
+    visitor.press("Pin")
+    visitor.choose("Pin", "X-ray")
+    visitor.press("Solve")
+    expect(visitor.page.get_by_role("alert")).to_contain_text("only half filled in")
+    visitor.choose("to site", "Annex")
+    visitor.press("Forbid")
+    visitor.choose("Keep", "X-ray")
+    visitor.choose("out of site", "Annex")
+    expect(visitor.page.get_by_role("alert")).to_contain_text("contradict")
+    visitor.button("Remove this rule").last.click()
+    expect(visitor.page.get_by_role("alert")).to_have_count(0)
+
+    visitor.fill("Best solutions", "3")
+    visitor.press("Solve")
+    expect(visitor.answer).to_contain_text("The 3 best solutions")
+    expect(visitor.answer).to_contain_text("fix X-ray at Annex")
+    assert visitor.commands() == ["diaby solve clinic.csv --fix X-ray Annex --best 3"]
+    assert diaby.read(visitor.download("Data (.json)")).rules.fix == ((2, 5),)
+
+
+def test_a_plugins_problem_and_its_formats_option(visitor):
+    visitor.tab("Paste")
+    visitor.fill("A table, or a file's text", "GUESTS Ann Bob Cy Di")
+    expect(visitor.preview).to_contain_text("Seating plan of size 4")
+    expect(visitor.preview).to_contain_text("No dislikes were given")  # the reader's warning
+    visitor.unfold("Reading options")
+    visitor.choose("Head table", "yes")
+    visitor.press("Pin")
+    visitor.choose("Pin", "Ann")
+    visitor.choose("to seat", "seat 2")
+    visitor.press("Solve")
+    expect(visitor.headline).to_contain_text("optimal")
+    expect(visitor.answer.locator("svg").first).to_contain_text("Ann (2)")
+    assert visitor.commands() == ["diaby solve pasted.txt --head-table yes --fix Ann 2"]
 
 
 def test_a_broken_file_gets_the_commands_message_and_the_text_stays(visitor, command):
@@ -175,6 +249,9 @@ def test_stop_gives_the_best_so_far_and_other_tabs_go_their_own_way(visit, serve
     start_long_run(busy)
     expect(busy.page.locator(".figure .value").nth(1)).not_to_have_text("-")
     expect(busy.button("Solve")).to_be_disabled()
+    busy.fill("Seed", "1")  # a slip, which must not cost the run
+    expect(busy.answer).to_contain_text("This run is for the data and rules as they were")
+    busy.fill("Seed", "0")
 
     phone.choose("Example", "The departments of a clinic, placed in rooms")
     phone.press("Solve")
@@ -185,7 +262,7 @@ def test_stop_gives_the_best_so_far_and_other_tabs_go_their_own_way(visit, serve
 
     busy.press("Stop")
     expect(busy.headline).to_contain_text("not proved optimal, as the run was interrupted")
-    verdict = diaby.verify_solution(diaby.generate("qap", 20), busy.download("Assignment (.sln)"))
+    verdict = diaby.verify_solution(diaby.generate("qap", 22), busy.download("Assignment (.sln)"))
     expect(busy.headline).to_contain_text(f"Cost {verdict.objective}:")
     expect(busy.button("Solve")).to_be_enabled()
 
@@ -197,8 +274,7 @@ def test_closing_a_tab_ends_its_run_and_ctrl_c_leaves_nothing(visit, own_server,
 
     leaving, staying = visit(own_server), visit(own_server)
     for visitor in (leaving, staying):
-        visitor.page.get_by_text("Keep the proof as a certificate").click()
-        start_long_run(visitor)
+        start_long_run(visitor, certify=True)
     eventually(lambda: runs() == 2)
     leaving.page.close()
     eventually(lambda: runs() == 1)

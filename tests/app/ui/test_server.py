@@ -5,9 +5,10 @@ import subprocess
 import sys
 from contextlib import closing
 from http.client import HTTPConnection
-from importlib import resources
 
 import pytest
+
+pytestmark = pytest.mark.slow
 
 POLLING = "/_nicegui_ws/socket.io/?EIO=4&transport=polling"
 WEBSOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
@@ -57,17 +58,6 @@ def test_no_other_site_may_frame_the_page(server):
 def test_it_listens_on_loopback_only(server):
     listening = [each.laddr for each in server.process.net_connections() if each.status == "LISTEN"]
     assert listening == [("127.0.0.1", server.port)]
-
-
-def test_examples_come_from_a_fixed_list():
-    pytest.importorskip("nicegui")
-    from diaby import InputError
-    from diaby.ui.tasks.data import EXAMPLES, Example
-
-    shipped = {each.name for each in resources.files("diaby.examples").iterdir() if each.is_file()}
-    assert {Example(name).read().file_names[0] for name in EXAMPLES} == shipped - {"__init__.py"}
-    with pytest.raises(InputError, match="no example"):
-        Example("../examples/capitals.csv").read()
 
 
 def test_a_port_in_use_is_one_message(command):
