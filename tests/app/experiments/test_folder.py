@@ -74,7 +74,7 @@ def test_a_folder_of_version_1_is_resumed(tmp_path):
     assert kept.items() <= first.items() and answers([second]) == answers([lost])
     assert (
         json.loads((folder / "runs/qap5-1.native.json").read_text()).keys() == lost.keys()
-    )  # so it is still version 1
+    )  # still version 1
 
 
 @pytest.mark.slow
