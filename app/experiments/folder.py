@@ -105,7 +105,9 @@ class Folder:
         if instance is None:
             return trial
 
-        trial.record(name=instance.name, rules="; ".join(instance.describe_rules()) or None)
+        trial.record(name=instance.name)
+        if instance.rules:
+            trial.record(rules="; ".join(instance.describe_rules()), maximize=instance.rules.maximize)
         if instance.levels >= SMALLEST_MODEL:
             columns, rows = shape("paper", instance.levels)
             trial.record(columns=columns, rows=rows)

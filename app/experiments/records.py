@@ -19,8 +19,8 @@ from .rows import Row
 FORMAT = 1
 RECORD_NAME = "experiment.json"
 
-# Only instances with rules fill these. They are otherwise left out, so that an older diaby can resume the folder.
-_KEYS_FOR_RULES = ("rules", "lp_at_least")
+# Only instances with rules need these. They are otherwise left out, so that an older diaby can resume the folder.
+_KEYS_FOR_RULES = ("rules", "maximize", "lp_at_least")
 
 
 def write_record(folder: Path, design: Design) -> None:
@@ -55,8 +55,8 @@ def refuse_another_design(folder: Path, record: dict[str, Any], design: Design) 
 def write_row(path: Path, row: Row) -> None:
     """Mark a run as done."""
     document = asdict(row)
-    for key in _KEYS_FOR_RULES:
-        if document[key] is None:
+    if row.rules is None:
+        for key in _KEYS_FOR_RULES:
             del document[key]
     _write_json(path, document)
 

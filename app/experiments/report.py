@@ -42,6 +42,7 @@ def write_report(folder: Folder) -> None:
         times=tables.times(solved),
         time_pictures=_time_pictures(solved),
         rows=rows,
+        shown_bound=tables.shown_bound,
         design=design,
         facts=_facts(folder.record["settings"] | folder.record["versions"]),
     )

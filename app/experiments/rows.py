@@ -46,6 +46,7 @@ class Row:
         reference_seconds: The time that it took.
         note: What failed or met a limit.
         rules: The instance's rules in words, if it has any.
+        maximize: Whether its objective is maximised.
         lp_at_least: In place of `lp_at_most` when maximising: a proven lower bound, which is above the optimum.
 
     Example:
@@ -83,6 +84,7 @@ class Row:
     note: str | None = None
     # New columns go last, so that a program that reads results.csv by position keeps working.
     rules: str | None = None
+    maximize: bool = False
     lp_at_least: float | None = None
 
     @property

@@ -2,18 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from statistics import fmean
 
 from diaby.core.runtime.text import counted
 
-from ..api.summary import number
+from ..api.summary import bound_number
 from ..reports.wording import Table
 from .rows import Row
-
-# A proven limit is rounded outwards, so that "at most" and "at least" stay true.
-_UPWARDS = Context(10, ROUND_CEILING)
-_DOWNWARDS = Context(10, ROUND_FLOOR)
 
 _TIMES_HEADER = ("problem", "backend", "size", "runs", "proved", "exact", "gap", "undecided", "LP (s)", "proof (s)")
 
@@ -43,6 +38,11 @@ def times(rows: Sequence[Row]) -> Table:
         counts = (size, len(group), proved, exactness["yes"], exactness["no"], exactness["undecided"])
         lines.append([problem, backend, *map(str, counts), _mean(group, lp_time), _mean(group, proof_time)])
     return Table(_TIMES_HEADER, "<<>>>>>>>>", lines)
+
+
+def shown_bound(row: Row) -> str:
+    """The row's bound, rounded away from the solutions."""
+    return bound_number(row.bound, sign=-1 if row.maximize else 1)
 
 
 def lp_time(row: Row) -> float | None:
@@ -78,11 +78,12 @@ def counterexamples(rows: Iterable[Row]) -> list[str]:
 
 
 def _gap_in_words(row: Row) -> str:
-    if row.lp_at_least is not None:
-        at_least = _DOWNWARDS.create_decimal(row.lp_at_least)
-        return f"the LP's value is at least {at_least}, but no solution reaches more than {number(row.bound)}"
-    at_most = _UPWARDS.create_decimal(row.lp_at_most or 0)
-    return f"the LP's value is at most {at_most}, but no solution costs less than {number(row.bound)}"
+    """Both figures are rounded so that the claim on each stays true."""
+    if row.maximize:
+        at_least = bound_number(row.lp_at_least, sign=1)
+        return f"the LP's value is at least {at_least}, but no solution is worth more than {shown_bound(row)}"
+    at_most = bound_number(row.lp_at_most, sign=-1)
+    return f"the LP's value is at most {at_most}, but no solution costs less than {shown_bound(row)}"
 
 
 def _mean(rows: Sequence[Row], time_of: Callable[[Row], float | None]) -> str:

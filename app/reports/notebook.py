@@ -46,18 +46,17 @@ def result_html(result: Result | BoundResult) -> str:
     parts = [_verdict(result), _rules(result.instance), _solution(result), _picture(result)]
     if isinstance(result, Result):
         parts.append(_titled_tables(wording.alternatives_tables(result)))
-    parts.append(_aside(summary.work(result)))
+    parts.append(_aside(wording.work(result)))
     return _output(parts)
 
 
 def _verdict(result: Result | BoundResult) -> str:
     if isinstance(result, Result):
         headline = summary.verdict(result)
-        remarks = []
+        remarks: list[str] = []
         colour = _PROVED_COLOUR if result.proof else _OPEN_COLOUR
     else:
-        headline, *more = summary.lp_verdict(result)
-        remarks = [line for line in more if line not in wording.solution_lines(result)]
+        headline, remarks = wording.lp_verdict(result)
         colour = _PLAIN_COLOUR if result.converged else _OPEN_COLOUR
     lines = [f"<b>{_text(headline)}</b>", *map(_text, remarks)]
     return f'<p style="border-left: 4px solid {colour}; padding: .2em .8em">{"<br>".join(lines)}</p>'

@@ -95,7 +95,7 @@ def report_html(result: Result) -> str:
         solution=wording.solution_lines(result),
         alternatives=wording.alternatives_tables(result),
         pictures=at_both_widths(lambda width: pictures(result, width=width)),
-        work=summary.work(result),
+        work=wording.work(result),
     )
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from diaby.core.errors import InputError
 from diaby.core.plugins.instance import Instance, Solution
 from diaby.core.rules.names import Names, items_of, places_of
-from diaby.core.runtime.text import printable
+from diaby.core.runtime.text import counted, printable
 
+from ..api import summary
 from ..api.results import BoundResult, Result
-from ..api.summary import number, percent
+from ..api.summary import bound_number, number, percent
 
 _MOST_ALTERNATIVES = 100  # a longer table is for a program, which has `result.alternatives`
 _MOST_STOPS_SPELLED_OUT = 30  # in one cell of a table
@@ -30,8 +31,8 @@ def heading(instance: Instance) -> str:
 
 
 def objective_word(instance: Instance) -> str:
-    """What is maximised is no cost."""
-    return "value" if instance.rules.maximize else "cost"
+    """A cost, or when maximising a value."""
+    return summary.words_for(instance).noun
 
 
 def bound_word(instance: Instance) -> str:
@@ -64,7 +65,7 @@ def figures(result: Result) -> dict[str, str]:
     """The figures of a solve, by name."""
     found = {
         objective_word(result.instance).capitalize(): number(result.objective),
-        bound_word(result.instance).capitalize(): number(result.bound),
+        bound_word(result.instance).capitalize(): bound_number(result.bound, result.instance.sign),
         "Gap": percent(result.gap),
     }
     if result.nodes:
@@ -76,6 +77,18 @@ def figures(result: Result) -> dict[str, str]:
 def solution_lines(result: Result | BoundResult) -> list[str]:
     """The solution as its problem describes it, if there is one."""
     return [] if result.solution is None else result.instance.describe(result.solution)
+
+
+def lp_verdict(result: BoundResult) -> tuple[str, list[str]]:
+    """The LP's value, and the remarks on it, without the solution that a page shows by itself."""
+    headline, *more = summary.lp_verdict(result)
+    return headline, more[: len(more) - len(solution_lines(result))]
+
+
+def work(result: Result | BoundResult) -> list[str]:
+    """What was read and who did what, without the rules that a page lists by themselves."""
+    _, *rules = summary.question(result.instance)
+    return [line for line in summary.work(result) if line not in rules]
 
 
 def solution_table(instance: Instance, solution: Solution) -> Table:
@@ -107,9 +120,9 @@ def places_in(instance: Instance, solution: Solution) -> Sequence[int] | None:
     return assignment[: instance.size] if len(assignment) >= instance.size else None
 
 
-def alternatives_tables(result: Result) -> dict[str, Table]:
-    """The K best under their title, which says whether they are proved. It is empty if only one was found."""
-    if len(result.alternatives) < 2:
+def alternatives_tables(result: Result, asked: int = 1) -> dict[str, Table]:
+    """The K best under their title, or nothing if only the best was wanted. `asked` is K, if that is known."""
+    if not result.alternatives or max(len(result.alternatives), asked) == 1:
         return {}
     instance = result.instance
     best = result.alternatives[0].solution
@@ -117,14 +130,21 @@ def alternatives_tables(result: Result) -> dict[str, Table]:
         [str(rank), number(each.objective), _in_one_line(instance, each.solution, best)]
         for rank, each in enumerate(result.alternatives[:_MOST_ALTERNATIVES], 1)
     ]
-    title = f"The {len(result.alternatives)} best solutions"
-    if result.status != "optimal":
-        title += " that were found (not proved to be the best)"
+    title = _alternatives_title(result, asked)
     if len(result.alternatives) > _MOST_ALTERNATIVES:
         title += f": the first {_MOST_ALTERNATIVES}"
     by_changes = not instance.is_tour and places_in(instance, best) is not None
     last_heading = "changes from the best" if by_changes else "solution"
     return {title: Table(["rank", objective_word(instance), last_heading], ">><", lines)}
+
+
+def _alternatives_title(result: Result, asked: int) -> str:
+    found = len(result.alternatives)
+    if result.status != "optimal":
+        return f"The {counted(found, 'best solution')} found so far, not proved to be the best"
+    if found < asked:
+        return f"All solutions, of which there are only {found}"
+    return f"The {found} best solutions"
 
 
 def _in_one_line(instance: Instance, solution: Solution, best: Solution) -> str:

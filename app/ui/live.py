@@ -5,10 +5,10 @@ from typing import Any
 
 from nicegui import ui
 
+from diaby.core.runtime.digits import bound_number, number, percent, percent_done
 from diaby.core.runtime.text import printable
 
 from ..api.results import Progress
-from ..api.summary import number, percent
 from .tasks.answer import Job
 from .widgets import box
 
@@ -52,12 +52,12 @@ class Live:
     def _show_figures(self, progress: Progress, seconds: float) -> None:
         figures = {
             self._job.objective_name: number(progress.objective),
-            self._job.bound_name: number(progress.bound),
+            self._job.bound_name: bound_number(progress.bound, self._job.sign),
             "Gap": percent(progress.gap),
         }
         if progress.closed is not None:
             figures["Nodes"] = f"{progress.nodes:,}"
-            figures["Tree closed"] = percent(progress.closed)
+            figures["Tree closed"] = percent_done(progress.closed)
         figures["Seconds"] = f"{seconds:.0f}"
         with self._figures.clear():
             for name, value in figures.items():

@@ -26,6 +26,7 @@ class Job:
     doing: str = "Reading the data…"
     objective_name: str = "Best cost"
     bound_name: str = "Lower bound"
+    sign: int = 1  # the instance's, so that a bound is rounded away from the solutions
     progress: Progress | None = None
 
     def note(self, progress: Progress) -> None:

@@ -86,10 +86,10 @@ def _results_tables(rows: Sequence[Row], with_reference: bool) -> dict[str, Tabl
         header.append("reference")
     lines = []
     for row in rows[:_MOST_RUNS_SHOWN]:
-        figures = [row.objective, row.bound, row.lp_value]
+        figures = [number(row.objective), tables.shown_bound(row), number(row.lp_value)]
         if with_reference:
-            figures.append(row.reference_value)
-        lines.append([row.instance, row.status, row.exact or "-", *map(number, figures)])
+            figures.append(number(row.reference_value))
+        lines.append([row.instance, row.status, row.exact or "-", *figures])
     title = "Each run" if len(rows) <= _MOST_RUNS_SHOWN else f"The first {_MOST_RUNS_SHOWN} runs"
     return {"By size": tables.times(rows), title: Table(header, "<<<".ljust(len(header), ">"), lines)}
 

@@ -63,12 +63,12 @@ def bound(data: Data, settings: PickedSettings, job: Job) -> Answer:
     result = diaby.bound(data.instance, **keywords, variables=True, progress=job.note, stop=job.stop)
     commands = [*data.made_by, data.command("bound", **keywords, show="w,x")]
     answer = _common_parts(data, result, settings, commands)
-    headline, *more = summary.lp_verdict(result)
+    headline, remarks = wording.lp_verdict(result)
     return replace(
         answer,
         headline=headline,
         tone="plain" if result.converged else "open",
-        remarks=[*(line for line in more if line not in answer.solution), *answer.remarks],
+        remarks=[*remarks, *answer.remarks],
     )
 
 
@@ -96,6 +96,7 @@ def _announce(job: Job, doing: str, objective_name: str, instance: Instance) -> 
     job.doing = doing
     job.objective_name = objective_name
     job.bound_name = wording.bound_word(instance).capitalize()
+    job.sign = instance.sign
 
 
 def _solved(
@@ -111,7 +112,7 @@ def _solved(
         headline=summary.verdict(result),
         tone="proved" if result.proof else "open",
         remarks=remarks,
-        tables=wording.alternatives_tables(result),
+        tables=wording.alternatives_tables(result, asked=settings.fields.get("best") or 1),
         downloads=[*answer.downloads, report, *proofs],
     )
 
@@ -126,7 +127,7 @@ def _common_parts(
         remarks=data.cautions,
         solution=wording.solution_lines(result),
         rules=data.instance.describe_rules(),
-        details=summary.work(result),
+        details=wording.work(result),
         downloads=_downloads(result, settings),
         draw=lambda width: reports.pictures(result, width=width),
         variables=[] if result.variables is None else _first_variables(result.variables),

@@ -72,9 +72,7 @@ def test_a_folder_of_version_1_is_resumed(tmp_path):
     (folder / "runs/qap5-1.native.json").unlink()
     first, second = map(vars, experiment(folder, problem="qap", sizes=[4, 5]))
     assert kept.items() <= first.items() and answers([second]) == answers([lost])
-    assert (
-        json.loads((folder / "runs/qap5-1.native.json").read_text()).keys() == lost.keys()
-    )  # still version 1
+    assert json.loads((folder / "runs/qap5-1.native.json").read_text()).keys() == lost.keys()  # still version 1
 
 
 @pytest.mark.slow
