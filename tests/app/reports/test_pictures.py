@@ -99,7 +99,7 @@ def test_a_plugin_that_lists_items_in_order_is_not_drawn_the_wrong_way_round(sol
 
 def test_an_open_route_has_no_way_back_and_its_w_leaves_out_what_is_pinned():
     costs = np.random.default_rng(0).integers(1, 50, (7, 7))
-    closed = diaby.TSP(costs, labels="ABCDEFG")
+    closed = diaby.TSP(costs, labels=list("ABCDEFG"))
     result = diaby.solve(closed.with_rules(start="C", end="A", fix={"F": 2}), variables=True)
     route, heat_map, *_ = pictures(result)
     assert (route.title, drawn_lines(route)) == ("The route", [7])
