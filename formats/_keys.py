@@ -51,10 +51,11 @@ _CONSTRAINT = _vocabulary(
 
 # What does not
 _REMARK = _vocabulary(
-    "name title id uid uuid comment description note remark source author url license licence version seed "
-    "date created updated generated generator timestamp year unit currency meta metadata info status code "
-    "best known bks optimal optimum opt solution answer expected bound tour permutation"
+    "comment description note remark author url license licence version seed created updated generated generator "
+    "timestamp unit currency meta metadata schema best known bks optimal optimum opt solution answer expected bound"
 )
+_MILD_REMARK = _vocabulary("name title id uid uuid source date year info status code tour permutation")
+_NEUTRAL = COST | CITY | POINT | FACILITY | WRAPPER | _vocabulary("instance problem file")
 
 
 @lru_cache(maxsize=4096)
@@ -113,4 +114,6 @@ def is_fixed_costs(key: str) -> bool:
 
 def is_remark(key: str) -> bool:
     """Whether a key only describes the instance, as a date, a unit or a known optimum does."""
-    return bool(words(key) & _REMARK)
+    found = words(key)
+    is_only_mild = bool(found & _MILD_REMARK) and found <= _MILD_REMARK | _NEUTRAL  # `city_ids`, but not `skip_ids`
+    return bool(found & _REMARK) or is_only_mild

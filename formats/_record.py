@@ -48,7 +48,8 @@ def is_record(document: Any, request: Request) -> bool:
         return False
     named = document.get("problem")
     problem = request.problem if named is None else named
-    if problem is None:
+    is_prose = isinstance(named, str) and " " in named.strip()  # and so no problem's short name
+    if problem is None or isinstance(named, dict) or (is_prose and "version" not in document):
         return False
     build = request.problems.get(str(problem).lower())
     if build is None or "rules" in document:

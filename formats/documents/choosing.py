@@ -15,6 +15,8 @@ from .. import _keys
 from .._plain import listed
 from .parts import Listing, Matrix, Part, Places
 
+_COUNTS_OF_FLOW = frozenset({"weight", "w", "trip", "frequency", "freq", "volume", "load"})
+
 
 class Layout(NamedTuple):
     """The parts that make a QAP."""
@@ -51,8 +53,10 @@ def only_one(parts: Sequence[Part]) -> Part:
     candidates = candidates or [part for part in parts if isinstance(part, Listing)]
     if not candidates:
         keys = list(dict.fromkeys(str(part.path[0]) for part in parts if part.path))
+        if "terms" in keys:
+            raise InputError("it has terms, but no key 'problem'; set that, or --problem, to gqap or cap")
         where = f" under its keys {listed(keys)}" if keys else ""
-        raise InputError(f"it holds no matrix, points or edges{where}; a gqap or a cap needs --problem")
+        raise InputError(f"it holds no matrix, points or edges{where}")
     if len(candidates) == 1:
         return candidates[0]
     if all(map(holds_points, candidates)):
@@ -119,7 +123,7 @@ def _layout(costs: list[Part], points: list[Part], request: Request) -> Layout |
     is_asked = request.problem == QAP.problem
     fixed = [part for part in costs if _keys.is_fixed_costs(part.key)]
     rest = [part for part in costs if part not in fixed]
-    if [part.words for part in rest] in ([{"a"}, {"b"}], [{"a"}, {"b"}, {"c"}]):  # as QAPLIB calls them
+    if [part.words - _keys.WRAPPER for part in rest] in ([{"a"}, {"b"}], [{"a"}, {"b"}, {"c"}]):  # as QAPLIB calls them
         return Layout(*rest, *fixed) if len(costs) <= 3 else None
     if len(rest) == 1 and len(points) == 1 and (is_asked or _is_flow(rest[0])):
         rest += points
@@ -129,7 +133,7 @@ def _layout(costs: list[Part], points: list[Part], request: Request) -> Layout |
         is_beside_distances = bool(distance.words & _keys.DISTANCE) and not flow.words & _keys.DISTANCE
         if _is_flow(flow) and not _is_flow(distance):
             return Layout(flow, distance, *fixed)
-        if is_beside_distances and (is_asked or _is_weight(flow)):
+        if is_beside_distances and (is_asked or _may_be_flow(flow)):
             return Layout(flow, distance, *fixed)
     return Layout(*rest, *fixed) if is_asked else None
 
@@ -138,8 +142,9 @@ def _is_flow(part: Part) -> bool:
     return bool(part.words & _keys.FLOW)
 
 
-def _is_weight(part: Part) -> bool:
-    """Textbooks call flows weights. Routing services have weights too, but theirs are fractional costs."""
-    if not isinstance(part, Matrix) or part.words - _keys.WRAPPER not in ({"weight"}, {"w"}):
+def _may_be_flow(part: Part) -> bool:
+    """Whether a matrix beside distances counts something. A routing service's weights are fractional costs instead."""
+    words = part.words - _keys.WRAPPER
+    if not isinstance(part, Matrix) or len(words) != 1 or not words <= _COUNTS_OF_FLOW:
         return False
     return bool((np.floor(part.values) == part.values).all())

@@ -16,7 +16,9 @@ _MAXIMIZE = frozenset({"maximize", "maximise"})
 _MINIMIZE = frozenset({"minimize", "minimise"})
 _OPENING_HOURS = ({"start"}, {"end"}, {"open"}, {"close"})
 _LARGEST = re.compile(r"max(?:imi[sz]e|imum)?", re.IGNORECASE)
-_OTHER_PROBLEM = re.compile(r"vrp|tsptw|mtsp|pdp|^sop$|^hcp$|gtsp|orienteering", re.IGNORECASE)
+_OTHER_PROBLEM = re.compile(
+    r"vrp|tsptw|mtsp|pdp|^sop$|^hcp$|gtsp|orienteering|vehicle routing|time window|linear assignment", re.IGNORECASE
+)
 
 
 def refuse_key(path: Path, value: Any) -> None:
@@ -69,5 +71,5 @@ def _refuse_other_objective(path: Path, words: _keys.Words, value: Any) -> None:
     is_flagged_largest = (value is True and words & _MAXIMIZE) or (value is False and words & _MINIMIZE)
     if is_flagged_largest or _LARGEST.fullmatch(text):
         raise not_honoured(path, "remove it, and give --maximize")
-    if words & {"type", "kind", "variant"} and _OTHER_PROBLEM.search(text):
+    if words & {"type", "kind", "variant", "problem"} and _OTHER_PROBLEM.search(text):
         raise InputError(f"{place(path)} is {quoted(text)}, which is not a problem that diaby reads from this file")

@@ -19,6 +19,7 @@ from .ends import is_route_end, with_ends
 from .parts import LeftOut, Listing, Matrix, Other, Part, is_empty, is_in_remark, is_scalar
 
 _COUNTED_WITHOUT_THE_DEPOT = frozenset({"customer", "client", "stop"})
+_PERHAPS_AN_END = frozenset({"source", "origin", "first", "destination", "target", "last"})
 _SIZED = _keys.CITY | _keys.FACILITY | {"point"}
 
 
@@ -54,13 +55,15 @@ def _in_words(things: list[str], keys: list[str]) -> str:
 
 
 def _is_confirmed(part: Other, instance: Instance) -> bool:
-    """Whether a part only repeats what is known: the size, or that there is one vehicle."""
+    """Whether a part only repeats what is known: the problem, its size, or that there is one vehicle."""
+    if part.path == ("problem",) and str(part.value).lower() == instance.problem:
+        return True
     if not is_whole(part.value) or is_in_remark(part.path[:-1]):
         return False
     if counts_vehicles(part.words):
         return True
     if not _is_size(part.words):
-        return False
+        return bool(part.words) and part.words <= _SIZED and part.value == instance.size
     if part.value not in (instance.size, instance.place_count):
         raise InputError(f"{part.place} is {quoted(str(part.value))}, but the costs are of size {instance.size}")
     return True
@@ -76,6 +79,8 @@ def _is_size(words: _keys.Words) -> bool:
 
 def _is_doubtful(part: Part, instance: Instance, request: Request) -> bool:
     """Whether an unused part deserves a warning. One that could hardly be anything but a constraint is refused."""
+    if isinstance(part, Other) and _names_an_end(part, instance):
+        raise InputError(f"{part.place} seems to name where the route starts or ends; if so, call it 'start' or 'end'")
     if is_in_remark(part.path):
         return False
     if isinstance(part, Other):
@@ -90,6 +95,14 @@ def _is_doubtful(part: Part, instance: Instance, request: Request) -> bool:
     if isinstance(part, Listing) and part.holds == "points":
         return len(part.rows) != instance.place_count
     return isinstance(part, Matrix | Listing)
+
+
+def _names_an_end(part: Other, instance: Instance) -> bool:
+    """Whether a key such as `origin`, which could also be a remark, holds one of the cities."""
+    words = part.words - _keys.CITY
+    if not (instance.is_tour and words and words <= _PERHAPS_AN_END) or is_in_remark(part.path[:-1]):
+        return False
+    return is_whole(part.value) or (isinstance(part.value, str) and part.value in (instance.labels or ()))
 
 
 def _refuse_likely_constraint(part: Part, value: Any, instance: Instance) -> None:

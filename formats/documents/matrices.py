@@ -61,11 +61,23 @@ def grid(part: Part, role: Role, request: Request) -> Grid:
     elif role == "distance":
         np.fill_diagonal(values, np.nan_to_num(values.diagonal(), nan=0, posinf=0))
     else:
-        if len(np.unique(values.diagonal())) > 1:
-            how.append("its diagonal unused")
         np.fill_diagonal(values, 0)
     how.append(f"{_plain.symmetry(values)} matrix{_plain.missing_arcs(values)}")
     return Grid(values, part.names, ", ".join(how))
+
+
+def doubts(part: Matrix) -> list[str]:
+    """Signs that a matrix is not meant as the tour that it is read as."""
+    found = []
+    if part.may_be_transposed and not _plain.is_symmetric(part.values):
+        found.append(
+            "each cost is taken from the outer key to the inner one; if pandas wrote it in its default "
+            "orientation, that is backwards, so write it with orient='index'"
+        )
+    diagonal = part.values.diagonal()
+    if not part.is_literal and len(np.unique(diagonal[np.isfinite(diagonal)])) > 2:
+        found.append("the matrix is taken as a tour, which pays none of the costs on its diagonal")
+    return found
 
 
 def tour_between(part: Places, request: Request) -> TSP:

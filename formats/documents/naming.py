@@ -20,7 +20,7 @@ def take_names(parts: list[Part], count: int, of: _keys.Words, not_of: _keys.Wor
     `of` holds the words for those things, and `not_of` the words for any others that the file may name.
     """
     lists = [part for part in parts if isinstance(part, Other) and _could_be_names(part, of)]
-    lists = [part for part in lists if not _keys.words(part.name) & not_of]
+    lists = [part for part in lists if not _keys.words(part.name) & not_of and "schema" not in part.path]
     for part in lists:
         is_surely_names = part.words & (of | _keys.NAME) and part.words <= of | _keys.NAME | _IDENTIFIER
         if is_surely_names and len(part.value) != count and not _keys.words(part.name) & _keys.VEHICLE:

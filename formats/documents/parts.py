@@ -73,6 +73,7 @@ class Matrix(Part):
     names: list[str] | None = None
     how: str = ""  # what the reading should say of it, such as its unit
     is_literal: bool = False  # a program wrote it in full, so it has no blank side and no stand-in for a missing arc
+    may_be_transposed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """From documents to an instance."""
 
 import logging
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -62,6 +63,8 @@ def read_parts(parts: list[Part], request: Request, title: str, file_name: str) 
         instance = _of_many_axes(chosen, rest, request, title)
     else:
         instance = _tour(chosen, rest, request, title)
+        for doubt in matrices.doubts(chosen) if isinstance(chosen, Matrix) else ():
+            warnings.warn(printable(f"{file_name}: {doubt}"), stacklevel=2)
     instance.name = name or instance.name
     return leftovers.accounted_for(instance, rest, request, file_name)
 

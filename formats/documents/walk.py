@@ -143,7 +143,10 @@ def _matrix_by_name(node: dict[str, Any], path: Path) -> Recognised | None:
     if is_complete and {type(cost) for _, _, cost in arcs} <= NUMBER_TYPES:
         values = numeric_array([[row.get(name, 0) for name in node] for row in rows])
         if values is not None:
-            return Recognised([Matrix(path, values, list(node), how="from each outer key to each inner one")])
+            # pandas writes every entry, and by default puts the columns outside.
+            has_diagonal = len(arcs) > between_cities
+            how = "from each outer key to each inner one"
+            return Recognised([Matrix(path, values, list(node), how, may_be_transposed=has_diagonal)])
     return Recognised([Listing(path, [("from", "to", "cost"), *arcs], "edges", has_header=True)])
 
 

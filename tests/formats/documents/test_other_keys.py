@@ -40,6 +40,8 @@ def saved(save, *arrays, **named):
     [
         COST,
         {"cost": COST},
+        {"problem": {"title": "round", "cities": 4, "km": COST}},
+        {"problem": "Monday's round", "km": COST},
         {"distanceMatrix": COST, "num_vehicles": 1, "depot": 0},
         {"problem": "TSP", "dist": COST, "n": 4, "seed": 7, "unit": "km"},
         {"whatever": COST, "version": "3.1", "best_known": {"length": 99, "tour": [0, 1, 2, 3]}},
@@ -141,6 +143,8 @@ def test_degrees(load, document):
         {"distances": COST, "flows": FLOW, "n": 4},
         {"D": COST, "F": FLOW},
         {"A": FLOW, "B": COST},
+        {"matrix_a": FLOW, "matrix_b": COST},
+        {"trips": FLOW, "distances": COST},
         {"weights": FLOW, "distances": COST},
         {"instance": {"materialFlow": {"data": FLOW}, "travel": {"data": COST}}},
         {"flow": [[flow or None for flow in row] for row in FLOW], "dist": COST},
@@ -214,6 +218,10 @@ def test_a_start_and_an_end_are_honoured(load, keys, rules):
         ({"zwischen": [[1, 2], [2, 3]]}, "'zwischen' holds numbers"),
         ({"together": ["Bay", "Dale"]}, "'together' says something of 'Bay'"),
         ({"waiting": {"Bay": 10}}, "says something of 'Bay'"),
+        ({"skip_ids": [2]}, "'skip_ids' holds numbers"),
+        ({"max_tour_length": 90}, "'max_tour_length' changes"),
+        ({"source": "Bay"}, "call it 'start'"),
+        ({"problem": "Vehicle routing in Kent"}, "not a problem that diaby reads"),
         ({"round_trip": False}, "--open"),
         ({"sense": "max"}, "--maximize"),
         ({"type": "CVRP"}, "'CVRP'"),
@@ -229,6 +237,13 @@ def test_a_start_and_an_end_are_honoured(load, keys, rules):
 def test_what_cannot_be_honoured_is_refused(load, keys, message):
     with pytest.raises(InputError, match=f"^data.json: .*{message}"):
         load({"distance_matrix": COST, "names": NAMES} | keys)
+
+
+def test_a_matrix_that_may_mean_something_else_is_warned_of(load):
+    with pytest.warns(UserWarning, match="if pandas wrote it"):
+        load({name: dict(zip(NAMES, row, strict=True)) for name, row in zip(NAMES, COST, strict=True)})
+    with pytest.warns(UserWarning, match="none of the costs on its diagonal"):
+        load({"cost": (COST + np.diag([4, 9, 2, 7])).tolist()})
 
 
 def test_an_unknown_number_is_warned_of(load):
