@@ -25,6 +25,7 @@ WRAPPER = _vocabulary("data value matrix array row table")  # says less than the
 # The cities, facilities and sites
 POINT = _vocabulary("point coordinate coord position pos xy latlon latlng lonlat lnglat waypoint")
 CITY = _vocabulary("city town node vertex stop place location site address customer client")
+PLACE = CITY | POINT
 FACILITY = _vocabulary("facility department dept machine")
 NAME = _vocabulary("name label title")
 SIDE = _vocabulary("origin source from row index destination target to column")  # of a matrix
@@ -55,13 +56,13 @@ _REMARK = _vocabulary(
     "timestamp unit currency meta metadata schema best known bks optimal optimum opt solution answer expected bound"
 )
 _MILD_REMARK = _vocabulary("name title id uid uuid source date year info status code tour permutation")
-_NEUTRAL = COST | CITY | POINT | FACILITY | WRAPPER | _vocabulary("instance problem file")
+_NEUTRAL = COST | PLACE | FACILITY | WRAPPER | _vocabulary("instance problem file")
 
 
 @lru_cache(maxsize=4096)
 def words(key: str) -> Words:
     """The words of a key, in lower case and in the singular."""
-    found = set()
+    found: set[str] = set()
     for word in re.findall(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+", key):
         word = _singular(word.lower())
         glued = re.fullmatch("(.+)(matrix|window)", word)
@@ -95,7 +96,7 @@ def is_constraint(key: str) -> bool:
     found = words(key)
     if is_fixed_costs(key):
         return False
-    names_the_stops = bool(found & (POINT | CITY))
+    names_the_stops = bool(found & PLACE)
     return bool(found & _CONSTRAINT or (found & _ERRAND and not names_the_stops))
 
 

@@ -5,7 +5,7 @@ JSON with other keys, such as a bare matrix, a routing service's table or GeoJSO
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf, isfinite
 from typing import Any
 
@@ -53,17 +53,25 @@ class Json(Format):
         entries = (f"  {json_text(key)}: {_field(value)}" for key, value in to_record(instance).items())
         return ("{\n" + ",\n".join(entries) + "\n}\n").encode()
 
-    def _read_foreign(self, sources: Sequence[Source], load: Any, request: Request) -> Instance:
+    def _read_foreign(self, sources: Sequence[Source], load: Callable[[Source], Any], request: Request) -> Instance:
         from .documents.reader import read_documents
 
         return read_documents(sources, load, request, self.title)
 
 
 def _load(source: Source) -> Any:
-    document = parse_json(source.text)
+    document = parse_json(_as_one_document(source.text))
     if _is_solution(document):
         raise InputError("it holds a solution, not an instance")
     return document
+
+
+def _as_one_document(text: str) -> str:
+    """The text, or if it has a whole object on each line, as JSON Lines does, the list of those."""
+    lines = [line.strip() for line in text.strip().split("\n")]
+    if len(lines) > 1 and all(line.startswith("{") and line.endswith("}") for line in lines):
+        return "[" + ",\n".join(lines) + "]"
+    return text
 
 
 def _is_solution(document: Any) -> bool:

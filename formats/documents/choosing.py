@@ -25,6 +25,10 @@ class Layout(NamedTuple):
     distance: Part
     fixed: Part | None = None
 
+    @property
+    def parts(self) -> list[Part]:
+        return [part for part in self if part is not None]
+
 
 def choose(parts: Sequence[Part], request: Request) -> Part | Layout:
     """The part that holds a tour's costs, or the parts of a QAP."""

@@ -1,30 +1,23 @@
-"""From a part to costs: as a matrix, between points, or through the table reader."""
+"""From a part to costs: as a matrix, or between points."""
 
-import csv
-import io
 from collections.abc import Sequence
 from math import inf
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from diaby.core.errors import InputError
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.format import Request, Source
-from diaby.core.plugins.instance import Instance
+from diaby.core.plugins.format import Request
+from diaby.core.runtime.text import quoted
 from diaby.problems.shared import metrics
 from diaby.problems.shared.arrays import LARGEST_COST
 from diaby.problems.tsp import TSP
 
 from .. import _keys, _plain
-from ..table import Tables
-from .parts import Listing, Matrix, Part, Places
-from .records import MOST_CELLS
+from .parts import Matrix, Other, Part, Places
 
 Role: TypeAlias = Literal["tour", "flow", "distance"]
-
-_OF_A_MATRIX = (None, "matrix", "triangle")  # values of --layout
-_OF_A_TABLE_ONLY = {"columns", "header", "index"}
 
 
 class Grid(NamedTuple):
@@ -33,15 +26,6 @@ class Grid(NamedTuple):
     values: Array
     names: Sequence[str] | None
     how: str
-
-
-def is_for_tables(part: Part, request: Request) -> bool:
-    """Whether only the table reader can read a part, by its shape or by what the user says of it."""
-    if isinstance(part, Matrix):
-        has_table_options = bool(request.options.keys() & _OF_A_TABLE_ONLY)
-        has_other_layout = request.options.get("layout") not in _OF_A_MATRIX
-        return has_table_options or has_other_layout or _may_have_margins(part)
-    return isinstance(part, Listing)
 
 
 def grid(part: Part, role: Role, request: Request) -> Grid:
@@ -66,8 +50,28 @@ def grid(part: Part, role: Role, request: Request) -> Grid:
     return Grid(values, part.names, ", ".join(how))
 
 
-def doubts(part: Matrix) -> list[str]:
+def check_metric(rest: Sequence[Part], measured: str) -> None:
+    """Refuse a file that says how its points are to be measured, unless that is how the reading says that they were."""
+    if "great-circle" in measured:
+        used = "great-circle"
+        agreeing = ("haversine", "great", "spher")
+    else:
+        used = "unrounded Euclidean"
+        agreeing = ("euclidean", "euclid", "l2")
+    for part in rest:
+        is_kind_of_cost = part.words & _keys.COST and part.words & {"type", "function"}
+        is_metric = is_kind_of_cost or part.words & {"metric", "norm"}
+        if is_metric and isinstance(part, Other) and not str(part.value).lower().startswith(agreeing):
+            raise InputError(
+                f"{part.place} is {quoted(str(part.value))}, but diaby takes these points at {used} distances; "
+                "give a matrix, or remove it"
+            )
+
+
+def doubts(part: Part) -> list[str]:
     """Signs that a matrix is not meant as the tour that it is read as."""
+    if not isinstance(part, Matrix):
+        return []
     found = []
     if part.may_be_transposed and not _plain.is_symmetric(part.values):
         found.append(
@@ -109,31 +113,6 @@ def drawing(part: Places) -> Array | None:
     if part.are_degrees and not part.is_projected:
         return metrics.as_map(points[:, ::-1])
     return points
-
-
-def from_tables(parts: Sequence[Part], request: Request) -> Instance:
-    """A tour from one part, or a QAP from two, as the table reader takes them."""
-    sources = [Source(part.place, _as_csv(part, request)) for part in parts]
-    options = {name: value for name, value in request.options.items() if name != "matrix"}
-    options["decimal"] = "point"
-    if layout := _implied_layout(parts[0]):
-        options.setdefault("layout", layout)
-    try:
-        instance = Tables().read(sources, Request(request.problems, request.problem, options))
-    except InputError as error:
-        where = " and ".join(part.place for part in parts)
-        raise InputError(f"with {where} taken as a table, a row to a line: {error}") from None
-    if len(parts) == 1 and "layout" not in request.options:
-        _check_promise(parts[0], instance)
-    return instance
-
-
-def _may_have_margins(part: Matrix) -> bool:
-    """Whether a bare array's first row and column could be the cities' numbers, as when a whole sheet is saved."""
-    if part.path or part.values.ndim != 2 or len(part.values) < 4:
-        return False
-    across = part.values[0, 1:]
-    return np.array_equal(across, part.values[1:, 0]) and np.array_equal(across, across[0] + np.arange(len(across)))
 
 
 def _with_missing_arcs(part: Matrix, role: Role, request: Request) -> Array:
@@ -196,64 +175,3 @@ def _checked_degrees(degrees: Array) -> Array:
             at = int(is_wrong.argmax())
             raise InputError(f"point {at + 1}: {_plain.spell(float(degrees[at, axis]))} is no {word}")
     return degrees
-
-
-def _implied_layout(part: Part) -> str | None:
-    """The order of bare pairs, where their key gives it, as `lat_lng` does."""
-    key = part.key.lower()
-    latitude = key.find("lat")
-    longitude = max(key.find("lon"), key.find("lng"))
-    if not isinstance(part, Listing) or part.holds != "points" or min(latitude, longitude) < 0:
-        return None
-    return "latlon" if latitude < longitude else "lonlat"
-
-
-def _check_promise(part: Part, instance: Instance) -> None:
-    """The table reader sees no key, and would take edges without costs for points."""
-    if not isinstance(part, Listing) or part.holds is None:
-        return
-    is_read_as_points = instance.coordinates is not None
-    if part.holds == "points" and not is_read_as_points:
-        raise InputError(f"{part.place} is not clearly a list of points; give --layout and --columns")
-    if part.holds != "points" and is_read_as_points:
-        raise InputError(f"{part.place} is neither a square matrix, nor a list of edges with their costs")
-
-
-def _as_csv(part: Part, request: Request) -> bytes:
-    rows = _rows(part, request)
-    if len(rows) * max(map(len, rows)) > MOST_CELLS:
-        raise InputError(f"{part.place} is not a square matrix, and is past the limit of {MOST_CELLS:,} cells")
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows([_cell(cell) for cell in row] for row in rows)
-    return text.getvalue().encode(errors="replace")
-
-
-def _rows(part: Part, request: Request) -> Sequence[Sequence[Any]]:
-    if isinstance(part, Listing):
-        is_bare_edges = part.holds == "edges" and not part.has_header and all(len(row) == 3 for row in part.rows)
-        has_own_header = all(isinstance(cell, str) for cell in part.rows[0])
-        if is_bare_edges and not has_own_header:
-            return [("from", "to", "cost"), *part.rows]
-        return part.rows
-    if isinstance(part, Places):
-        part = Matrix(part.path, tour_between(part, Request(request.problems)).matrix, part.names)
-    if not isinstance(part, Matrix) or part.values.ndim != 2:
-        raise InputError(f"{part.place} is not a square matrix")
-    rows = part.values.tolist()
-    if part.names:
-        return [["", *part.names], *([name, *row] for name, row in zip(part.names, rows, strict=True))]
-    return rows
-
-
-def _cell(value: Any) -> Any:
-    """A value as the table reader should see it. A null is a dash, since a blank at a row's end would be lost."""
-    if value is None:
-        return "-"
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return int(value)
-    if isinstance(value, str | bool):
-        return " ".join(str(value).replace("\0", "").split())
-    return value

@@ -64,6 +64,10 @@ class Part:
     def words(self) -> _keys.Words:
         return _keys.words(self.key)
 
+    def within(self, title: str) -> str:
+        """Where the part is, for a reading."""
+        return f"{self.place} in {title}" if self.path else title
+
 
 @dataclass(frozen=True, eq=False)
 class Matrix(Part):

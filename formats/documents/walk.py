@@ -183,7 +183,7 @@ def _promise(path: Path) -> Literal["costs", "edges", "points"] | None:
         return "edges"
     if words & _keys.COST:
         return "costs"
-    if words & (_keys.POINT | _keys.CITY) or "lat" in words:
+    if words & _keys.PLACE or "lat" in words:
         return "points"
     return None
 

@@ -292,6 +292,10 @@ def test_a_graph_says_whether_its_edges_go_both_ways(load, directed, back):
     assert load(graph).matrix[1, 0] == back
 
 
+def test_a_record_on_each_line(read):
+    assert read("\n".join(map(json.dumps, STOPS)), "stops.jsonl").matrix.tolist() == BETWEEN_POINTS
+
+
 def test_numpy_files(read):
     assert read(saved(np.save, np.asfortranarray(COST, ">i4")), "m.npy").matrix.tolist() == COST
     assert read(saved(np.save, POINTS), "m.npy").matrix.tolist() == BETWEEN_POINTS
