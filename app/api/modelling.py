@@ -11,15 +11,15 @@ import numpy as np
 from diaby.core.errors import InputError, SolverError
 from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.model.formulation import FORMULATIONS, nonzeros, whole_model
-from diaby.core.model.independent_rows import needed_rows, with_only_rows
+from diaby.core.model.independent_rows import implied_rows, with_only_rows
 from diaby.core.model.indexing import Array
 from diaby.core.model.ir import Model
 from diaby.core.plugins.backend import Backend, Outcome
 from diaby.core.plugins.instance import Instance
 from diaby.core.plugins.outcomes import violation
-from diaby.core.plugins.size_cap import SizeCap
 from diaby.core.plugins.validation import checked_model
 from diaby.core.runtime import memory
+from diaby.core.runtime.stop import Stop
 
 from .context import SolveContext, SolverConfig, check_choice
 from .instance_model import InstanceModel
@@ -27,7 +27,7 @@ from .instance_model import InstanceModel
 logger = logging.getLogger("diaby")
 
 _BYTES_PER_NONZERO = 150  # the matrix, its names, and the copy that a solver or the writer of a file takes
-_MOST_UPDATES = 5_000_000  # a second or two of looking for implied rows; the paper's models need far fewer
+_MOST_UPDATES = 6_000_000  # a few seconds of looking for implied rows, and enough for the paper's model of 6 levels
 _ROUGHLY_FEASIBLE = 1e-3  # a row that was left out may be off by the sum of the errors in those that imply it
 
 
@@ -135,7 +135,7 @@ def solve_model(
     settings = replace(config.settings, gap=gap or 0.0)
 
     with context, SolverProcess(config.backend) as process:
-        is_sent = _rows_within(process.cap(context.stop), plain, config.backend)
+        is_sent = _rows_to_send(plain, process, context.stop)
         sent = plain if is_sent.all() else with_only_rows(replace(plain, row_groups={}), is_sent)
         logger.info("sending %d columns and %d rows to %s", sent.columns, sent.rows, config.backend.name)
         outcome = process.solve(sent, settings, context.stop)
@@ -175,19 +175,31 @@ def _check_takes(backend: Backend, model: Model) -> None:
         raise InputError(f"the backend {backend.name} does not solve integer programs; use highs")
 
 
-def _rows_within(cap: SizeCap, model: Model, backend: Backend) -> Array:
-    """A mask of the rows to send: all of them, unless the licence takes the model only without its implied equations.
+def _rows_to_send(model: Model, process: SolverProcess, stop: Stop) -> Array:
+    """A mask of all the rows, unless the licence takes the model only without some equations that others imply.
 
-    Many of the paper's rows are implied, so this lets the free editions take its model of a size more.
+    Many of the paper's rows are implied, so this lets a free edition take its model of the next size up.
     """
+    cap = process.cap(stop)
     is_integer = model.integer is not None
-    if cap.fits(model.columns, model.rows, integer=is_integer):
-        return np.ones(model.rows, bool)
     is_sent = np.ones(model.rows, bool)
-    if cap.fits(model.columns, 0, integer=is_integer):
-        is_sent = needed_rows(model, _MOST_UPDATES)
-    if not cap.fits(model.columns, int(is_sent.sum()), integer=is_integer):
-        cap.require(backend.title, model.columns, model.rows, integer=is_integer, advice="use the backend highs")
+
+    def fits(rows: int) -> bool:
+        return cap.fits(model.columns, rows, integer=is_integer)
+
+    def give_up(updates: int) -> bool:
+        return bool(stop) or updates > _MOST_UPDATES
+
+    if fits(model.rows):
+        return is_sent
+    if fits(0):
+        for count, row in enumerate(implied_rows(model, give_up), 1):
+            is_sent[row] = False
+            if fits(model.rows - count):
+                return is_sent
+    if not stop:  # after a stop, the solver will not be started
+        title = process.backend.title
+        cap.require(title, model.columns, model.rows, integer=is_integer, advice="use the backend highs")
     return is_sent
 
 

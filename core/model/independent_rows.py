@@ -1,10 +1,10 @@
 """Drop the equations that the others imply. Once columns are fixed, most rows are of that kind."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import pairwise
-from math import inf
 from typing import TypeAlias
 
 import numpy as np
@@ -24,13 +24,15 @@ def without_dependent_rows(model: Model) -> Model:
     """The same feasible set in at most `columns + 1` of the rows, which must be equations in whole numbers."""
     if not _is_whole_equation(model).all():
         raise ValueError("only equations in whole numbers can be tested for dependence")
-    return with_only_rows(model, needed_rows(model))
+    is_needed = np.ones(model.rows, bool)
+    is_needed[list(implied_rows(model))] = False
+    return with_only_rows(model, is_needed)
 
 
-def needed_rows(model: Model, most_updates: float = inf) -> Array:
-    """A mask of rows that imply all the others. Only equations in whole numbers are ever left out.
+def implied_rows(model: Model, give_up: Callable[[int], bool] = lambda _: False) -> Iterator[int]:
+    """Equations in whole numbers that can be left out, as they are found. The rows not yet yielded imply them all.
 
-    The search for more rows to leave out ends when elimination has changed `most_updates` coefficients.
+    `give_up` is asked now and then, with the number of coefficients that elimination has changed so far.
     """
     from scipy.sparse import csr_array, hstack
 
@@ -42,10 +44,8 @@ def needed_rows(model: Model, most_updates: float = inf) -> Array:
     equations = [
         dict(zip(columns[start:end], values[start:end], strict=True)) for start, end in pairwise(system.indptr.tolist())
     ]
-
-    is_needed = np.ones(model.rows, bool)
-    is_needed[candidates[_Elimination(equations).implied(most_updates)]] = False
-    return is_needed
+    for number in _Elimination(equations).vanishing(give_up):
+        yield int(candidates[number])
 
 
 def with_only_rows(model: Model, keep: Array) -> Model:
@@ -82,19 +82,17 @@ class _Elimination:
         for number, equation in enumerate(equations):
             for column in equation:
                 self._holders[column].add(number)
-        self._queue = sorted((len(equation), number) for number, equation in enumerate(equations) if equation)
+        self._queue = sorted((len(equation), number) for number, equation in enumerate(equations))
         self._updates = 0
 
-    def implied(self, most_updates: float) -> list[int]:
+    def vanishing(self, give_up: Callable[[int], bool]) -> Iterator[int]:
         """The numbers of the equations that vanish when multiples of others are subtracted from them."""
-        pivots = set()
-        while self._queue and self._updates < most_updates:
+        while self._queue and not give_up(self._updates):
             length, number = heappop(self._queue)
-            is_current = length == len(self._equations[number])  # if it has changed, it was queued again
-            if is_current:
-                pivots.add(number)
+            if length == 0:
+                yield number
+            elif length == len(self._equations[number]):  # if it has changed since, it was queued again
                 self._eliminate_with(number)
-        return [number for number, equation in enumerate(self._equations) if not equation and number not in pivots]
 
     def _eliminate_with(self, number: int) -> None:
         """Take one equation out, and use it to remove one of its columns from all the others."""
@@ -118,5 +116,4 @@ class _Elimination:
                     del target[column]
                     holders[column].remove(other)
             self._updates += len(equation)
-            if target:
-                heappush(self._queue, (len(target), other))
+            heappush(self._queue, (len(target), other))

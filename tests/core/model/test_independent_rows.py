@@ -9,7 +9,7 @@ from numpy.linalg import matrix_rank
 from scipy.sparse import csr_array
 
 from diaby.core.model.formulation import FORMULATIONS, build
-from diaby.core.model.independent_rows import without_dependent_rows
+from diaby.core.model.independent_rows import implied_rows, without_dependent_rows
 from diaby.core.model.indexing import blocks
 from diaby.core.model.ir import Model
 
@@ -59,3 +59,16 @@ def test_only_equations_in_whole_numbers_are_taken():
     for model in (equations([[0.5, 1]]), replace(equations([[1, 1]]), row_upper=np.array([2.0]))):
         with pytest.raises(ValueError, match="whole numbers"):
             without_dependent_rows(model)
+
+
+def test_other_rows_are_never_called_implied():
+    model = equations([[1, 1, 1], [0.5, 0.5, 0.5], [2, 2, 2], [1, 1, 1], [2**30 - 35, 0, 0], [0, 0, 0]])
+    model = replace(model, row_upper=np.array([1, 0.5, 2, 3, 0, 0]))
+    assert sorted(implied_rows(model)) == [2, 5]
+
+
+def test_the_search_can_be_given_up():
+    model = build("paper", np.zeros((4, 4, 4, 4)))
+    some = list(implied_rows(model, give_up=lambda updates: updates > 300))
+    assert 0 < len(some) < len(list(implied_rows(model)))
+    assert matrix_rank(np.delete(system_of(model), some, axis=0)) == matrix_rank(system_of(model))
