@@ -102,9 +102,14 @@ _HOMES = {
     "core.plugins.instance": ("Instance",),
     "core.rules": ("Rules",),
     "experiments": ("Row", "experiment"),
+    # Not through the registry, which would load a plugin that is still importing one of these to subclass it.
+    "problems.cap": ("CAP",),
+    "problems.gqap": ("GQAP",),
+    "problems.qap": ("QAP",),
+    "problems.tdtsp": ("TDTSP",),
+    "problems.tsp": ("TSP",),
     "reports": ("write_report",),
 }
-_PROBLEMS = ("CAP", "GQAP", "QAP", "TDTSP", "TSP")  # these are plugins, so the registry finds them
 
 # A library is silent until the program that uses it sets up logging.
 logging.getLogger("diaby").addHandler(logging.NullHandler())
@@ -113,8 +118,6 @@ logging.getLogger("diaby").addHandler(logging.NullHandler())
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("diaby")
-    if name in _PROBLEMS:
-        return import_module("diaby.registry").problem(name.lower())
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"diaby.{home}"), name)

@@ -32,7 +32,7 @@ def backends() -> dict[str, Backend]:
 
 def problems() -> dict[str, type[Instance]]:
     """The installed problems by name."""
-    return _collect("diaby_problems", type, "problem")
+    return _collect("diaby_problems", Instance, "problem")
 
 
 def formats() -> dict[str, Format]:
@@ -170,15 +170,22 @@ def _collect(hook: str, kind: type, name_attribute: str) -> dict[str, Any]:
         try:
             offered: Any = implementation.function()
             for item in offered:
-                if not isinstance(item, kind):
-                    expected = "Instance classes" if kind is type else f"{kind.__name__} objects"
-                    raise TypeError(f"{hook} must give {expected}, not {item!r}")
+                _check_kind(hook, kind, item)
                 name = getattr(item, name_attribute)
                 if found.setdefault(name, item) is not item:
                     raise ValueError(f"the name {name} is taken")
         except (Exception, SystemExit) as error:
             _warn_of_broken(implementation.plugin_name, error)
     return found
+
+
+def _check_kind(hook: str, kind: type, item: object) -> None:
+    """A problem is offered as a class, and a backend or a format as an object. The two are easily mixed up."""
+    if kind is Instance:
+        if not (isinstance(item, type) and issubclass(item, Instance)):
+            raise TypeError(f"{hook} must give Instance classes, not {item!r}")
+    elif not isinstance(item, kind):
+        raise TypeError(f"{hook} must give {kind.__name__} objects, not {item!r}")
 
 
 def _warn_of_broken(plugin: str, error: BaseException) -> None:

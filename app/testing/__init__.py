@@ -1,8 +1,11 @@
-"""The tests that a plugin must pass. Subclass a suite in a pytest file, and name the plugin in it.
+"""The tests that a plugin must pass, which the built-in plugins pass too. There is a suite for each kind.
 
-It may import pytest, the core and `registry`.
+Subclass a suite in a pytest file, under a name that starts with `Test`, and name the plugin in it. The suites may
+import pytest, the API and all below it.
 """
 
 from .backends import BackendConformance
+from .formats import FormatConformance
+from .problems import ProblemConformance
 
-__all__ = ["BackendConformance"]
+__all__ = ["BackendConformance", "FormatConformance", "ProblemConformance"]

@@ -1,15 +1,19 @@
 """Each solver's own reader, in a process of its own, must find the value that we mean."""
 
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import permutations
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+import diaby
 from diaby.api.model_file import write_model
 from diaby.core.errors import InputError
 from diaby.core.model.costs import Costs
@@ -61,6 +65,12 @@ def integer_model():
     return Model(np.array([-5.0, -4.5, -1]), matrix, *sides, *bounds, np.array([True, True, False]), offset=7)
 
 
+def maximised():
+    """An instance whose pin leaves a constant, and its largest objective."""
+    instance = diaby.generate("qap", 5, seed=1).with_rules(fix={0: 2}, forbid=[(1, 1)], maximize=True)
+    return instance, max(cost for cost in map(instance.cost, permutations(range(5))) if cost != inf)
+
+
 @pytest.fixture(scope="module")
 def files(tmp_path_factory, cubic_example):
     folder, values = tmp_path_factory.mktemp("models"), {}
@@ -69,9 +79,15 @@ def files(tmp_path_factory, cubic_example):
         for suffix in ("lp", "mps"):
             write_model(model, path := folder / f"{number}.{suffix}")
             values[str(path)] = value
-    return values
+    instance, largest = maximised()
+    for formulation, name in (("paper", "max.lp"), ("reference", "max-reference.lp"), ("compact", "max.mps")):
+        diaby.export(instance, folder / name, formulation=formulation)
+        values[str(folder / name)] = largest
+    write_model(replace(integer_model(), cost=np.zeros(3), offset=0), folder / "free.lp")
+    return values | {str(folder / "free.lp"): 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", READERS)
 def test_solvers_own_readers_find_the_same_value(solver, installed, files, tmp_path):
     installed(solver)
@@ -81,6 +97,30 @@ def test_solvers_own_readers_find_the_same_value(solver, installed, files, tmp_p
     assert dict(zip(files, values, strict=True)) == pytest.approx(files, abs=1e-6)
 
 
+@pytest.mark.slow
+def test_an_objective_of_zero_has_a_term(files):
+    (path,) = [path for path in files if path.endswith("free.lp")]
+    assert re.search(r"obj: 0 x1\s+st\n", Path(path).read_text())
+    if shutil.which("glpsol"):  # whose reader refuses the file otherwise
+        subprocess.run(["glpsol", "--lp", path, "--check"], check=True)
+
+
+@pytest.mark.slow
+def test_a_model_is_exported_with_the_rows_that_were_added(tmp_path):
+    model = diaby.build_model(diaby.generate("qap", 4))
+    model = model.with_rows(model.coefficients((1, 0)), upper=0.5)
+    assert diaby.export(model, tmp_path / "model.lp") == (4, 112, 273)
+    assert "added_1: +1 w(2,1) <= +0.5" in (tmp_path / "model.lp").read_text()
+
+
+@pytest.mark.parametrize("name", ["a + b", "2x", "end", "e5", "inflow", "x\nend", "", "b", 7])
+def test_a_name_that_would_change_the_files_meaning_is_refused(name, tmp_path):
+    with pytest.raises(InputError, match="name"):
+        diaby.export(replace(integer_model(), name_columns=lambda: [name, "b", "c"]), tmp_path / "model.lp")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
 def test_file_has_the_papers_names_and_nothing_is_printed(tmp_path, capfd):
     write_model(barred_model(), tmp_path / "model.LP")
     text = (tmp_path / "model.LP").read_text()
@@ -90,6 +130,7 @@ def test_file_has_the_papers_names_and_nothing_is_printed(tmp_path, capfd):
     assert [path.name for path in tmp_path.iterdir()] == ["model.LP"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])
 def test_costs_keep_their_digits(name, tmp_path):
     costs = [123456789012345.0, 1.25e-12, 1e25]
@@ -103,6 +144,7 @@ def test_other_suffixes_are_refused(tmp_path):
         write_model(integer_model(), tmp_path / "model.txt")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])
 def test_short_write_leaves_the_old_file_whole(name, tmp_path):
     (tmp_path / name).write_text("old")
@@ -110,6 +152,7 @@ def test_short_write_leaves_the_old_file_whole(name, tmp_path):
 import resource
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import whole_model
+import diaby
 from diaby.api.model_file import write_model
 resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 write_model(whole_model(Costs.of(4), "paper"), {name!r})

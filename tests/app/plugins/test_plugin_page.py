@@ -6,7 +6,7 @@ import pytest
 from diaby import plugin, registry
 from diaby.core import hooks
 
-PAGE = (Path(__file__).parents[2] / "docs" / "plugins.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "plugins.md").read_text(encoding="utf-8")
 HOOKS = [name for name, member in vars(hooks).items() if hasattr(member, "diaby_spec")]
 
 
