@@ -18,9 +18,9 @@ def _row(m: int) -> tuple[object, ...]:
     costs = diaby.generate("qap", m).costs()
     node = Multipliers.start(costs.reduced(), costs.value(tuple(range(m))))
     iterate = Iterate(node, 1, ThreadPoolExecutor())
-    iterate.level = 2**29 / iterate.blocks
+    iterate.threshold = 2**29 / iterate.blocks
     iterate.advance(1, 1.7)
-    x, other, repeats = iterate.x.copy(), iterate.x.copy(), max(1, 10**7 // iterate.x.size)
+    x, other, repeats = iterate.centred_arrays()[0].copy(), iterate.centred_arrays()[0].copy(), max(1, 10**7 // iterate.centred_arrays()[0].size)
     sweeps, streams = [], []
     for _ in range(15):
         started = time.perf_counter()

@@ -1,4 +1,7 @@
-"""Our own first-order solver, which never builds the matrix."""
+"""Our own first-order solver, which never builds the matrix. docs/method.md explains it.
+
+`bounder` steers an `iterate`, which `kernels` advance in the arrays of `layout`. It may import only the core.
+"""
 
 from collections.abc import Iterable
 from importlib.metadata import version
@@ -10,6 +13,8 @@ from diaby.core.plugins.backend import Availability, Backend, Settings
 
 
 class Native(Backend):
+    """Bounds nodes itself, and so has no `solve` for a sparse model."""
+
     name = "native"
     title = "the native solver"
     methods = ("first-order",)
@@ -18,7 +23,7 @@ class Native(Backend):
     def availability(self) -> Availability:
         return Availability("ready", version("diaby"))
 
-    def _own_bounder(self, settings: Settings) -> Bounder:
+    def bounder(self, settings: Settings) -> Bounder:
         from .bounder import NativeBounder
 
         if settings.options:

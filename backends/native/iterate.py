@@ -12,79 +12,125 @@ from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.jit import Kernel
 from diaby.core.model.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
 
-from .layout import Arrays, shapes
+from .layout import Arrays, Rates, Sizes, row_width, shapes
 
-_STEP = 0.99 / sqrt(3)  # the centred, scaled constraints have a squared norm of at most 3
+_SQUARED_NORM = 3  # of the centred, scaled constraints, at most
+_STEP = 0.99 / sqrt(_SQUARED_NORM)  # just inside the range in which PDHG converges
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding
+_CACHE_LINE = 64  # bytes
+_ROWS_IN_WHOLE_LINES = 4  # a row is a multiple of 16 bytes, so four of them end on a cache line
+_EVERYONE_HAS_ARRIVED = 2**62
 
 _iterate = Kernel("diaby.backends.native.kernels", "iterate")
 
 
 class Iterate:
-    """x, the multipliers U and V, and `level`: the reduced cost below which an entry of x grows."""
+    """x and the multipliers U and V, in float32.
 
-    def __init__(self, node: Multipliers, threads: int, helpers: Executor) -> None:
-        m = node.size
-        self._node, self._threads, self._helpers = node, threads, helpers
+    Attributes:
+        threshold: The reduced cost below which an entry of x grows.
+        estimate: The sum of the blocks' least reduced costs, as of the last sweep.
+        iterations: How many there have been.
+    """
+
+    def __init__(self, start: Multipliers, threads: int, helpers: Executor) -> None:
+        m = self._m = start.size
         self.blocks = comb(m, 3)
-        self.level, self.estimate, self.done = 0.0, -np.inf, 0
-        self._arrays = a = Arrays(*map(_zeros, shapes(m, threads, node.cubic is not None)))
-        self.x = a.x
-        if node.cubic is not None:
-            a.cubic[..., :m] = node.cubic.transpose(1, 0, 2, 3)
-        a.valid[:, :m] = 1 - np.eye(m)
-        self.load(node)
+        self.threshold = 0.0
+        self.estimate = -np.inf
+        self.iterations = 0
+        self._start = start
+        self._threads = threads
+        self._helpers = helpers
+        self._rows, self._starts, self._arrays = _allocate(shapes(m, threads, start.cubic is not None), row_width(m))
+        if start.cubic is not None:
+            self._arrays.cubic[..., :m] = start.cubic.transpose(1, 0, 2, 3)
+        self._arrays.valid[:, :m] = 1 - np.eye(m)
+        self.load(start)
 
-    def load(self, node: Multipliers) -> None:
-        m, a = node.size, self._arrays
-        a.u[..., :m], a.v[..., :m], a.centring_offset[:] = node.u[_places_in_u(m)], node.v.transpose(0, 3, 1, 2), 0
-        np.maximum(a.u, np.where(a.valid, -_NEVER, _NEVER), out=a.u)
-
-    def multipliers(self) -> tuple[Array, Array]:
-        """U and V, padding included, once U has paid back what V lent it."""
-        m, a = self._node.size, self._arrays
-        a.u[:] -= a.centring_offset[_places_in_u(m)[0]]
-        a.v[..., :m] += a.centring_offset[:, None, :, :m] * distinct(m)
-        a.centring_offset[:] = 0
-        return a.u, a.v
+    def load(self, multipliers: Multipliers) -> None:
+        """Take these multipliers, and keep x."""
+        m = self._m
+        arrays = self._arrays
+        arrays.u[..., :m] = multipliers.u[_places_in_u(m)]
+        arrays.v[..., :m] = multipliers.v.transpose(0, 3, 1, 2)
+        arrays.centring_offset[:] = 0
+        np.maximum(arrays.u, np.where(arrays.valid, -_NEVER, _NEVER), out=arrays.u)
 
     def spread_evenly(self) -> None:
-        m = self._node.size
-        self.x[..., :m] = distinct(m)[:, None] / (6 * self.blocks)
+        """Set x to the uniform point, which is feasible."""
+        entries_in_a_block = entry_count(self._m) // self.blocks
+        self._arrays.x[..., : self._m] = distinct(self._m)[:, None] / entries_in_a_block
 
-    def advance(self, count: int, relaxation: float, weight: float | None = None, damping: float = 1.0) -> None:
-        """With a primal `weight`, `level` moves so that each block of x sums to 1. Without, it stays put."""
-        m, threads = self._node.size, self._threads
-        minima, masses, arrived = np.empty((threads, self.blocks)), np.empty(threads), np.zeros(1, np.int64)
-        tau, sigma = _STEP / (weight or 1), _STEP * (weight or 1)
-        level_step = 3 * sigma / entry_count(m) if weight else 0.0  # as large as the other rows allow
-        shared = (
-            *(threads, count, m, self._node.cubic is not None, *self._arrays, pair_number(m), block_number(m)),
-            *(minima, masses, arrived, _give_way()),
-            *(float(self.level), level_step, tau, sigma, relaxation, damping),
-        )
-        try:
-            others = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, threads)]
-            self.level = _iterate(0, *shared)
-        except BaseException:
-            arrived[0] = 2**62  # or a helper would wait for this thread for ever
-            raise
-        for other in others:
-            other.result()
-        self.estimate, self.done = float(minima.min(0).sum()), self.done + count
+    def advance(self, iterations: int, relaxation: float, weight: float | None = None, damping: float = 1.0) -> None:
+        """Iterate. With a primal `weight`, the threshold moves so that each block of x sums to 1; without, it stays."""
+        m = self._m
+        primal_step = _STEP / (weight or 1)
+        dual_step = _STEP * (weight or 1)
+        threshold_step = _SQUARED_NORM * dual_step / entry_count(m) if weight else 0.0  # as large as the rest allow
+        sizes = Sizes(m, self._threads, iterations, self._start.cubic is not None, _give_way())
+        rates = Rates(self.threshold, threshold_step, primal_step, dual_step, relaxation, damping)
+        minima = self._run_kernel(sizes, rates)
+        self.estimate = float(minima.min(0).sum())
+        self.iterations += iterations
 
-    def node(self) -> Multipliers:
-        m, a = self._node.size, self._arrays
-        u = np.zeros(self._node.u.shape, np.float32)
-        u[_places_in_u(m)] = a.u[..., :m]
-        return self._node.with_multipliers(u, a.v[..., :m].transpose(0, 2, 3, 1))
+    def multipliers(self) -> Multipliers:
+        """U and V, rounded to exact multipliers."""
+        m = self._m
+        u = np.zeros(self._start.u.shape, np.float32)
+        u[_places_in_u(m)] = self._arrays.u[..., :m]
+        return self._start.with_values(u, self._arrays.v[..., :m].transpose(0, 2, 3, 1))
 
     def point(self) -> Array:
-        return self.x[..., : self._node.size].transpose(1, 0, 2, 3)
+        """A view of x[block, i, j, k]."""
+        return self._arrays.x[..., : self._m].transpose(1, 0, 2, 3)
+
+    def centred_arrays(self) -> tuple[Array, Array, Array]:
+        """x, U and V as they are stored, once the centring offset has gone back from U to V."""
+        m = self._m
+        arrays = self._arrays
+        pair_of_plane, _ = _places_in_u(m)
+        arrays.u[:] -= arrays.centring_offset[pair_of_plane]
+        arrays.v[..., :m] += arrays.centring_offset[:, None, :, :m] * distinct(m)
+        arrays.centring_offset[:] = 0
+        return arrays.x, arrays.u, arrays.v
+
+    def _run_kernel(self, sizes: Sizes, rates: Rates) -> Array:
+        """Run on this thread and the helpers. Returns the least reduced costs [thread, block]."""
+        minima = np.empty((self._threads, self.blocks))
+        masses = np.empty(self._threads)
+        arrivals = np.zeros(1, np.int64)
+        settings = (np.array(sizes, np.int64), np.array(rates, float))
+        numbering = (pair_number(self._m), block_number(self._m))
+        shared = (self._rows, self._starts, *settings, *numbering, minima, masses, arrivals)
+        try:
+            helping = [self._helpers.submit(_iterate, thread, *shared) for thread in range(1, self._threads)]
+            self.threshold = _iterate(0, *shared)
+        except BaseException:
+            arrivals[0] = _EVERYONE_HAS_ARRIVED  # or a helper would wait for this thread for ever
+            raise
+        for helper in helping:
+            helper.result()
+        return minima
 
 
 def bytes_needed(m: int, threads: int, cubic: bool) -> int:
-    return 4 * sum(map(prod, shapes(m, threads, cubic)))
+    """The memory of one iterate."""
+    return np.dtype(np.float32).itemsize * sum(map(prod, shapes(m, threads, cubic)))
+
+
+def _allocate(array_shapes: Arrays, width: int) -> tuple[Array, Array, Arrays]:
+    """One stretch of zero rows, the row at which each array starts, and the arrays. Each starts on a cache line."""
+    lengths = [prod(shape) // width for shape in array_shapes]
+    starts = np.cumsum([0, *(length + -length % _ROWS_IN_WHOLE_LINES for length in lengths)])
+    padded = np.zeros(starts[-1] * width + _CACHE_LINE, np.float32)
+    skipped = -padded.ctypes.data % _CACHE_LINE // padded.itemsize
+    rows = padded[skipped:][: starts[-1] * width].reshape(-1, width)
+    views = (
+        rows[start:][:length].reshape(shape)
+        for start, length, shape in zip(starts[:-1], lengths, array_shapes, strict=True)
+    )
+    return rows, starts, Arrays(*views)
 
 
 @cache
@@ -92,13 +138,6 @@ def _places_in_u(m: int) -> tuple[Array, Array]:
     """The pair and the third stage of each block's three planes of U."""
     stages = blocks(m)
     return pair_number(m)[stages[:, [0, 0, 1]], stages[:, [1, 2, 2]]], stages[:, ::-1]
-
-
-def _zeros(shape: tuple[int, ...]) -> Array:
-    """A float32 array that starts on a cache line."""
-    padded = np.zeros(prod(shape) + 16, np.float32)
-    start = -padded.ctypes.data % 64 // 4
-    return padded[start : start + prod(shape)].reshape(shape)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Entries of x that a node's multipliers rule out."""
+"""Reduced-cost fixing: the entries of x that a node's multipliers rule out."""
 
 import numpy as np
 
@@ -6,21 +6,31 @@ from ..model.indexing import Array, blocks, distinct
 from .multipliers import Multipliers
 
 
-def survivors(node: Multipliers, goal: int) -> Array:
+def survivors(multipliers: Multipliers, goal: int) -> Array:
     """The mask [block, i, j, k] of entries that an assignment whose reduced costs sum to less than `goal` may use."""
-    m, gap = node.size, goal - node.floor
+    m = multipliers.size
     live = np.zeros((len(blocks(m)), m, m, m), bool)
-    if gap > 0:
-        possible, least = node.rise < gap, node.held[:, 0].min(1)
-        for b, (r, s, p) in enumerate(blocks(m)):
-            allowed = possible[r][:, None, None] & possible[s][:, None] & possible[p] & distinct(m)
-            live[b] = allowed & (node.reduced_costs(b) - least[b] < gap)
+    gap = goal - multipliers.floor
+    if gap <= 0:
+        return live
+    is_possible = multipliers.rise < gap  # [stage, level]
+    least = multipliers.least_with_level[:, 0].min(1)
+    for block, (r, s, p) in enumerate(blocks(m)):
+        has_possible_choices = is_possible[r][:, None, None] & is_possible[s][:, None] & is_possible[p]
+        is_cheap_enough = multipliers.reduced_costs(block) - least[block] < gap
+        live[block] = has_possible_choices & is_cheap_enough & distinct(m)
     return live
 
 
-def closes_the_rest(node: Multipliers, remainder: Multipliers, goal: int) -> bool:
-    """Whether `remainder` lifts to `goal` every assignment that `node` leaves below it."""
-    live = survivors(node, goal)
-    if not live.any((1, 2, 3)).all():
+def has_empty_block(live: Array) -> bool:
+    """Whether a mask [block, i, j, k] leaves some block with no entry, and so leaves no assignment."""
+    return not live.any((1, 2, 3)).all()
+
+
+def closes_the_rest(multipliers: Multipliers, remainder: Multipliers, goal: int) -> bool:
+    """Whether `remainder` lifts to `goal` every assignment that `multipliers` leave below it."""
+    live = survivors(multipliers, goal)
+    if has_empty_block(live):
         return True
-    return sum(int(remainder.reduced_costs(b)[mask].min()) for b, mask in enumerate(live)) >= goal
+    minima = (int(remainder.reduced_costs(block)[mask].min()) for block, mask in enumerate(live))
+    return sum(minima) >= goal

@@ -5,67 +5,66 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import SolverError, UnavailableError
+from ..errors import SolverError
 from ..isolation.solver_process import SolverProcess
 from ..model.formulation import build, nonzeros, shape
 from ..model.independent_rows import without_dependent_rows
 from ..model.indexing import Array, blocks, distinct
+from ..model.ir import Model
 from ..plugins.backend import Backend, Settings
 from ..runtime.stop import Stop
 from .bounder import Bounder, BoundUpdate, Job
-from .duals import multipliers
-from .multipliers import SPAN_BITS
+from .duals import from_duals
+from .fixing import has_empty_block
+from .multipliers import SPAN_BITS, Multipliers
 
 _BYTES_PER_NONZERO = 250  # our copies and a first-order solver's; a barrier's factors can take far more
 
 
 class LpBounder(Bounder):
+    """Builds each node's LP, has the backend solve it in a child process, and turns its duals into multipliers."""
+
     def __init__(self, backend: Backend, formulation: str, settings: Settings, stop: Stop) -> None:
         self.formulation = formulation
-        self._backend, self._settings, self._process = backend, settings, SolverProcess(backend)
+        self._backend = backend
+        self._settings = settings
+        self._process = SolverProcess(backend)
         try:
-            self.cap = self._process.size_cap(stop)
+            self.cap = self._process.cap(stop)
         except BaseException:
             self.close()
             raise
 
     def admit(self, m: int) -> None:
+        columns, rows = shape(self.formulation, max(m, 1))
         advice = "use the backend native or highs, or `solve` with presolve"
-        refuse_over_cap(self._backend, self.cap, *shape(self.formulation, max(m, 1)), advice)
+        self.cap.require(self._backend.title, columns, rows, advice=advice)
 
     def prove(self, job: Job) -> Iterator[BoundUpdate]:
-        live = distinct(job.node.size) & ~job.costs.barred_entries()
-        whole = bool(live.sum() == len(live) * distinct(job.node.size).sum())
-        # A solver's "infeasible" proves nothing. With the barred entries back at their high cost, its duals do.
-        relaxation = self.solve(job, live, whole) or self.solve(job, live | distinct(job.node.size), True)
-        if relaxation is None:
+        barred = job.costs.barred_entries() & distinct(job.costs.size)
+        update = self.solve(job, ~barred & distinct(job.costs.size)) if barred.any() else None
+        if update is None:
+            # A solver's "infeasible" proves nothing. With the barred entries in at their high cost, its duals do.
+            update = self.solve(job)
+        if update is None:
             raise SolverError(f"{self._backend.title} found no optimum of a model that certainly has one")
-        yield relaxation
+        yield update
 
-    def solve(self, job: Job, live: Array, whole: bool, trim: bool = False) -> BoundUpdate | None:
-        """Solve the LP of the `live` entries. None if the solver says that it has no optimum."""
-        node, m = job.node, job.node.size
-        if not live.any((1, 2, 3)).all():
+    def solve(self, job: Job, live: Array | None = None, *, trim: bool = False) -> BoundUpdate | None:
+        """Solve the LP of the entries in the mask `live`, or of all. None if the solver says that it has no optimum.
+
+        With `trim`, rows that others imply are left out, so that the model fits a small licence.
+        """
+        if live is not None and has_empty_block(live):
             return None
-        scale = 2.0**SPAN_BITS / len(blocks(m))
-        cost = np.empty(live.shape)
-        for b in range(len(cost)):
-            cost[b] = node.reduced_costs(b) / scale
-        model = build(self.formulation, cost, None if whole else live)
+        scale = 2.0**SPAN_BITS / len(blocks(job.costs.size))  # makes a typical cost about 1, as solvers prefer
+        cost = _reduced_costs(job.multipliers, scale)
+        model = build(self.formulation, cost, live)
         if trim:
             model = without_dependent_rows(model)
-        if not job.stop:
-            self.received = max(self.received, (model.columns, model.rows))
-        outcome = self._process.solve(model, replace(self._settings, threads=job.threads), job.stop)
-        if outcome.status in ("infeasible", "unbounded"):
-            return None
-        x = None
-        if outcome.values is not None:
-            x = np.zeros(live.shape)
-            x[live] = outcome.values[-live.sum() :]
-        if outcome.duals is not None:
-            node = multipliers(node, model, live, outcome.duals, scale)
-        return BoundUpdate(node.floor, lambda: node, lambda: x)
+        if live is None:
+            live = np.broadcast_to(distinct(job.costs.size), cost.shape)
+        return self._solve_model(job, model, live, scale)
 
     def bytes_needed(self, m: int, cubic: bool, threads: int, converging: bool) -> int:
         return _BYTES_PER_NONZERO * nonzeros(self.formulation, max(m, 1))
@@ -73,10 +72,26 @@ class LpBounder(Bounder):
     def close(self) -> None:
         self._process.close()
 
+    def _solve_model(self, job: Job, model: Model, live: Array, scale: float) -> BoundUpdate | None:
+        if not job.stop:
+            self.received = max(self.received, (model.columns, model.rows))
+        outcome = self._process.solve(model, replace(self._settings, threads=job.threads), job.stop)
+        self.limit = outcome.limit
+        if outcome.status in ("infeasible", "unbounded"):
+            return None
+        x = None
+        if outcome.values is not None:
+            x = np.zeros(live.shape)
+            x[live] = outcome.values[-live.sum() :]  # any w come first
+        multipliers = job.multipliers
+        if outcome.duals is not None:
+            multipliers = from_duals(multipliers, model, live, outcome.duals, scale)
+        return BoundUpdate(multipliers.floor, lambda: multipliers, lambda: x)
 
-def refuse_over_cap(backend: Backend, cap: int | None, columns: int, rows: int, advice: str) -> None:
-    if cap is not None and max(columns, rows) > cap:
-        raise UnavailableError(
-            f"the model has {columns:,} columns and {rows:,} rows, but this licence of {backend.title} takes "
-            f"{cap:,} of each; {advice}"
-        )
+
+def _reduced_costs(multipliers: Multipliers, scale: float) -> Array:
+    m = multipliers.size
+    cost = np.empty((len(blocks(m)), m, m, m))
+    for block in range(len(cost)):
+        cost[block] = multipliers.reduced_costs(block) / scale
+    return cost

@@ -1,13 +1,14 @@
-"""A subproblem as multipliers, whose bound is valid however they were found. docs/method.md has the mathematics.
+"""A node's costs as multipliers, whose bound is valid however they were found. docs/method.md has the mathematics.
 
 Everything is an integer, so a bound needs no allowance for rounding and a certificate is the search's own numbers.
+The checker starts, spreads and folds in the same way, so a change to those results changes the certificate format.
 """
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from math import ceil
+from math import ceil, floor
 from typing import Self
 
 import numpy as np
@@ -20,149 +21,240 @@ SPAN_BITS = 30
 """A node's integers are scaled so that the range in which its optimum lies has this many bits."""
 
 _COST_CAP = 2**40  # lowering a cost keeps a bound valid, and a thousand spans are as good as a bar
-_MULTIPLIER_CAP = 2**42
+_MULTIPLIER_CAP = 2**42  # room to cancel a capped cost, and far from overflow in any sum
+_BELOW_ANY_FLOOR = -(2**62)  # where every choice is barred, a goal could lie further down than a float reaches
 
 _block_minima = Kernel("diaby.core.bounds.kernels", "block_minima")
 
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """An assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`."""
+    """The multipliers U and V of one node of the search, and the bound that they prove.
+
+    An assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`. A bounder
+    gets these in its `Job`, and makes better ones with `with_values`.
+
+    Attributes:
+        base: What every assignment pays, in the units of the costs.
+        exponent: The other numbers are costs times 2 to this power.
+        u: U[pair, p, i, j], with the pairs of stages r < s in lexicographic order. It is 0 where p is in the pair.
+        v: V[pair, i, j, k]. It is 0 where levels repeat.
+        cubic: The cubic costs [block, i, j, k], or None.
+        is_fresh: Whether these go back to the node's own costs, and not to its parent's multipliers.
+
+    Example:
+        >>> import diaby
+        >>> from diaby.plugin import Multipliers
+        >>> instance = diaby.generate("qap", 5)
+        >>> costs = instance.costs()
+        >>> start = Multipliers.start(costs.reduced(), costs.ceiling)
+        >>> shaken = start.with_values(start.u * 0.5, start.v + 1000.0)
+        >>> shaken.bound() * costs.unit <= diaby.solve(instance).objective
+        True
+    """
 
     base: int
     exponent: int
-    u: Array  # [pair, p, i, j], zero where p is in the pair
-    v: Array  # [pair, i, j, k], zero where levels repeat
-    cubic: Array | None  # [block, i, j, k]
+    u: Array
+    v: Array
+    cubic: Array | None
+    is_fresh: bool = True
 
     @classmethod
     def start(cls, reduced: Costs, best: int) -> Self:
-        """Spread reduced costs evenly, at a scale that suits an optimum below `best`."""
-        m, exponent = reduced.size, exponent_for(reduced, best)
+        """Spread a node's costs evenly over U.
+
+        Args:
+            reduced: The costs, with no negative entry.
+            best: The cost of the best solution, which sets the scale.
+
+        Returns:
+            Multipliers whose bound is at least the costs' constant.
+        """
+        m = reduced.size
+        exponent = exponent_for(reduced, best)
         r, s = pairs(m).T
-        share = _scaled(reduced.fixed, exponent) // (m - 1)
-        pair = _scaled(reduced.pair[r, s], exponent) + share[r][:, :, None] + share[s][:, None]
+        fixed_share = _scaled(reduced.fixed, exponent) // (m - 1)  # a stage lies in m - 1 pairs
+        pair = _scaled(reduced.pair[r, s], exponent) + fixed_share[r][:, :, None] + fixed_share[s][:, None]
         cubic = None if reduced.cubic is None else _scaled(reduced.cubic, exponent)
         u, v = np.zeros((2, len(r), m, m, m), np.int64)
         return cls(reduced.constant, exponent, _spread(u, pair), v, cubic)
 
     @property
     def size(self) -> int:
+        """The number of levels, m."""
         return self.u.shape[1]
 
     @cached_property
-    def held(self) -> Array:
-        """The least reduced cost of each [block, position in it, level in that position]."""
-        m = self.size
-        held = np.full((len(blocks(m)), 3, m), np.iinfo(np.int64).max)
-        cubic = self.v if self.cubic is None else self.cubic
-        _block_minima(m, self.u, self.v, cubic, self.cubic is not None, pair_number(m), held)
-        return held
+    def floor(self) -> int:
+        """The sum of the blocks' least reduced costs: the bound, on the multipliers' own scale."""
+        return sum(self.least_with_level[:, 0].min(1).tolist())
 
     @cached_property
-    def floor(self) -> int:
-        """The sum of the blocks' minima."""
-        return sum(self.held[:, 0].min(1).tolist())
+    def least_with_level(self) -> Array:
+        """The least reduced cost of each [block, position in it, level in that position]."""
+        m = self.size
+        least = np.full((len(blocks(m)), 3, m), np.iinfo(np.int64).max)
+        has_cubic = self.cubic is not None
+        cubic = self.v if self.cubic is None else self.cubic  # the kernel needs an array, even one that it never reads
+        _block_minima(m, self.u, self.v, cubic, has_cubic, pair_number(m), least)
+        return least
 
     @cached_property
     def rise(self) -> Array:
         """How far the floor rises, at least, in the child [stage, level]."""
         m = self.size
+        least = self.least_with_level
         rise = np.zeros((m, m), np.int64)
-        np.add.at(rise, blocks(m), self.held - self.held.min(2, keepdims=True))
-        return np.maximum(rise - m**3, 0)  # `given` rounds down
+        np.add.at(rise, blocks(m), least - least.min(2, keepdims=True))
+        lost_to_rounding = m**3  # `given` rounds down, by less than 1 for each U of each block
+        return np.maximum(rise - lost_to_rounding, 0)
 
     def in_units(self, scaled: float) -> Fraction:
+        """A sum of reduced costs, such as `floor`, in the units of the costs."""
         return self.base + Fraction(scaled) / Fraction(2) ** self.exponent
 
     def scaled(self, units: int | Fraction) -> float:
+        """The inverse of `in_units`."""
         return float((units - self.base) * Fraction(2) ** self.exponent)
 
     def bound(self, rise: int = 0) -> int:
-        """No assignment costs less. Costs are whole numbers of units, so the bound rounds up."""
+        """The bound in units, once the floor has risen by `rise`. Costs are whole, so it rounds up."""
         return ceil(self.in_units(self.floor + rise))
 
     def floor_for(self, bound: int) -> int:
         """The least floor that proves `bound`."""
-        return int((bound - 1 - self.base) * Fraction(2) ** self.exponent // 1) + 1
+        highest_that_fails = floor((bound - 1 - self.base) * Fraction(2) ** self.exponent)
+        return max(highest_that_fails + 1, _BELOW_ANY_FLOOR)
 
-    def with_multipliers(self, u: Array, v: Array) -> Self:
-        """The same costs under other multipliers: any floats at all, which are rounded and made to add up."""
-        m = self.size
-        u, v = _whole(u), _whole(v)
-        u[np.arange(len(u))[:, None], pairs(m)] = 0
-        v *= distinct(m)
-        return replace(self, u=_spread(u, self._pair_costs - u.sum(1) - v.sum(3)), v=v)
+    def with_values(self, u: Array, v: Array) -> Self:
+        """Put the same costs under other multipliers.
+
+        Args:
+            u: Any floats at all, shaped like `self.u`.
+            v: Any floats at all, shaped like `self.v`.
+
+        Returns:
+            Those numbers, rounded and made to add up to the same pair costs. Poor ones give a weak bound, never a
+            false one.
+        """
+        u = _whole(u)
+        v = _whole(v)
+        _clear_own_stages(u)
+        v *= distinct(self.size)
+        missing = self._pair_costs - u.sum(1) - v.sum(3)
+        changed = replace(self, u=_spread(u, missing), v=v)
+        vars(changed)["_pair_costs"] = self._pair_costs
+        return changed
+
+    def is_origin_of(self, other: "Multipliers") -> bool:
+        """Whether `other` was made from these by `with_values`, and so stands for the same costs."""
+        return other is self or vars(other).get("_pair_costs") is self._pair_costs
 
     def given(self, stage: int, level: int) -> Self:
-        """The child in which `level` takes `stage`: the blocks that hold that choice become pair costs."""
+        """The multipliers of the child in which `level` takes `stage`. Each assignment keeps its reduced costs."""
         m = self.size
-        stages, levels = others(m, stage), others(m, level)
+        stages = others(m, stage)
+        levels = others(m, level)
         r, s = stages[pairs(m - 1).T]
-        kept, towards = pair_number(m)[r, s], pair_number(m)[stage]
-        # What the pair of [stage, level] and [r, j] adds to an entry whose third choice is [s, k], as [r, s, j, k].
-        after = (np.arange(m) > stage)[:, None, None]
-        link = np.where(after, self.u[towards, :, level], self.u[towards, :, :, level])[..., None]
-        link = link + np.where(after, self.v[towards, level], self.v[towards, :, level])[:, None]
-        folded = link[r, s] + link[s, r].transpose(0, 2, 1) + self.u[kept, stage] + self.v[kept, :, :, level]
-        cubic = None
-        if self.cubic is not None:
-            for n, b in enumerate(block_number(m)[stage, r, s]):
-                folded[n] += self.cubic[b].take(level, int(r[n] < stage) + int(s[n] < stage))
-            cubic = cubic_without(self.cubic, stage, level)
-        square = (levels[:, None] * m + levels).ravel()
-        shape = (len(kept), m - 1, m - 1, m - 1)
-        u = self.u.reshape(-1, m * m)[kept[:, None] * m + stages].take(square, 2).reshape(shape)
-        v = self.v.reshape(-1, m**3)[kept].take((square[:, None] * m + levels).ravel(), 1).reshape(shape)
-        folded = folded.reshape(-1, m * m).take(square, 1).reshape(-1, m - 1, m - 1)
-        return replace(self, u=_spread(u, folded), v=v, cubic=cubic)
+        kept_pairs = pair_number(m)[r, s]
+
+        # One `take` along flattened axes is several times quicker than indexing each axis in turn.
+        kept_squares = (levels[:, None] * m + levels).ravel()
+        kept_cubes = (kept_squares[:, None] * m + levels).ravel()
+        shape = (len(kept_pairs), m - 1, m - 1, m - 1)
+        u = self.u.reshape(-1, m * m)[kept_pairs[:, None] * m + stages].take(kept_squares, 2).reshape(shape)
+        v = self.v.reshape(-1, m**3)[kept_pairs].take(kept_cubes, 1).reshape(shape)
+
+        # The blocks that held the choice become pair costs.
+        folded = self._blocks_with(stage, level).reshape(-1, m * m).take(kept_squares, 1).reshape(shape[:3])
+        cubic = None if self.cubic is None else cubic_without(self.cubic, stage, level)
+        return replace(self, u=_spread(u, folded), v=v, cubic=cubic, is_fresh=False)
 
     def reduced_costs(self, block: int) -> Array:
-        """ρ[i, j, k] of one block."""
+        """The reduced costs ρ[i, j, k] of one block."""
         r, s, p = blocks(self.size)[block]
         rs, rp, sp = pair_number(self.size)[[r, r, s], [s, p, p]]
         cost = (self.u[rs, p, :, :, None] + self.u[rp, s, :, None]) + self.u[sp, r]
         cost += self.v[rs] + self.v[rp].transpose(0, 2, 1) + self.v[sp].transpose(2, 0, 1)
-        return cost if self.cubic is None else cost + self.cubic[block]
+        if self.cubic is not None:
+            cost += self.cubic[block]
+        return cost
 
     def objective(self, x: Array) -> float:
-        """The cost of a point of the LP, which is first scaled to a mean of 1 in a block."""
-        m, stages, paid = self.size, blocks(self.size), 0.0
-        for a, b in combinations(range(3), 2):
-            marginals = np.einsum(x, [3, 0, 1, 2], [3, a, b]).astype(float)
-            paid += (marginals * self._pair_costs[pair_number(m)[stages[:, a], stages[:, b]]]).sum() / (m - 2)
+        """The cost of the LP's point x[block, i, j, k], on the scale of `floor`. x may have any positive factor."""
+        m = self.size
+        stages = blocks(m)
+        paid = 0.0
+        for first, second in combinations(range(3), 2):
+            marginals = np.einsum(x, [3, 0, 1, 2], [3, first, second]).astype(float)
+            pair = pair_number(m)[stages[:, first], stages[:, second]]
+            paid += (marginals * self._pair_costs[pair]).sum() / (m - 2)  # a pair lies in m - 2 blocks
         if self.cubic is not None:
             paid += np.einsum("bijk,bijk", x, self.cubic, dtype=float)
         mass = marginals.sum()
-        return float(paid / mass * len(x)) if mass > 0 else np.inf
+        if not mass > 0:
+            return np.inf
+        return float(paid / mass * len(x))
 
     @cached_property
     def _pair_costs(self) -> Array:
         return self.u.sum(1) + self.v.sum(3)
 
+    def _blocks_with(self, stage: int, level: int) -> Array:
+        """The reduced costs of the entries that hold a choice, as [pair of other stages, level, level]."""
+        m = self.size
+        r, s = others(m, stage)[pairs(m - 1).T]
+        own_pairs = pair_number(m)[r, s]
+        pairs_with_stage = pair_number(m)[stage]
+
+        # link[r, s, j, k] is what the pair of [stage, level] and [r, j] adds to the entry whose third choice is [s, k].
+        comes_after = (np.arange(m) > stage)[:, None, None]
+        from_u = np.where(comes_after, self.u[pairs_with_stage, :, level], self.u[pairs_with_stage, :, :, level])
+        from_v = np.where(comes_after, self.v[pairs_with_stage, level], self.v[pairs_with_stage, :, level])
+        link = from_u[..., None] + from_v[:, None]
+
+        costs = link[r, s] + link[s, r].transpose(0, 2, 1)
+        costs += self.u[own_pairs, stage] + self.v[own_pairs, :, :, level]
+        if self.cubic is not None:
+            for pair, block in enumerate(block_number(m)[stage, r, s]):
+                position = np.searchsorted([r[pair], s[pair]], stage)
+                costs[pair] += self.cubic[block].take(level, position)
+        return costs
+
 
 def exponent_for(reduced: Costs, best: int) -> int:
-    return SPAN_BITS - max(best - reduced.constant, 1).bit_length()
+    """The power of two that gives the range from the costs' constant to `best` its `SPAN_BITS` bits."""
+    span = max(best - reduced.constant, 1)
+    return SPAN_BITS - span.bit_length()
 
 
 def _scaled(costs: Array, exponent: int) -> Array:
+    """The costs times 2 ** `exponent`, rounded down and capped."""
     if exponent >= 0:
         return np.minimum(costs, _COST_CAP >> exponent).astype(np.int64) << exponent
     return np.minimum(costs >> -exponent, _COST_CAP).astype(np.int64)
 
 
 def _whole(values: Array) -> Array:
+    """Floats as capped integers."""
     values = np.fmin(values, _MULTIPLIER_CAP, order="C")  # fmin also disposes of NaN
-    return np.rint(np.maximum(values, -_MULTIPLIER_CAP, out=values), out=values).astype(np.int64)
+    np.maximum(values, -_MULTIPLIER_CAP, out=values)
+    return np.rint(values, out=values).astype(np.int64)
+
+
+def _clear_own_stages(u: Array) -> None:
+    """U[r,s|p] has no meaning where p is r or s."""
+    u[np.arange(len(u))[:, None], pairs(u.shape[1])] = 0
 
 
 def _spread(u: Array, amount: Array) -> Array:
     """Add `amount` to each pair's U in place: evenly, with the remainder at the first stage outside the pair."""
     m = u.shape[1]
-    every = np.arange(len(u))
     amount = amount * ~np.eye(m, dtype=bool)
     share = amount // (m - 2)
     u += share[:, None]
-    u[every[:, None], pairs(m)] = 0
-    u[every, distinct(m)[*pairs(m).T].argmax(1)] += amount - share * (m - 2)
+    _clear_own_stages(u)
+    first_outside = distinct(m)[*pairs(m).T].argmax(1)
+    u[np.arange(len(u)), first_outside] += amount - share * (m - 2)
     return u

@@ -26,7 +26,7 @@ def random_node(m):
     rng = np.random.default_rng(m)
     node = Multipliers.start(diaby.generate("qap", m).costs().reduced(), 10**6)
     node = replace(node, cubic=rng.integers(0, 10**5, (m * (m - 1) * (m - 2) // 6, m, m, m)))
-    return node.with_multipliers(*rng.normal(size=(2, *node.u.shape)) * 1e5)
+    return node.with_values(*rng.normal(size=(2, *node.u.shape)) * 1e5)
 
 
 @pytest.mark.parametrize(("m", "threads"), [(4, 1), (7, 1), (10, 2), (13, 3)])
@@ -40,7 +40,7 @@ def test_iterations_are_steps_of_pdhg_on_the_rows_of_the_model(m, threads):
     x, level = np.zeros_like(costs), float(np.median(costs))
     with ThreadPoolExecutor(threads) as helpers:
         iterate = Iterate(node, threads, helpers)
-        iterate.level = level
+        iterate.threshold = level
         for count in (1, 3):
             iterate.advance(count, relaxation)
             for _ in range(count):
@@ -51,17 +51,17 @@ def test_iterations_are_steps_of_pdhg_on_the_rows_of_the_model(m, threads):
                 x += relaxation * (stepped - x)
             assert iterate.estimate == pytest.approx(floor, rel=1e-4)
             np.testing.assert_allclose(iterate.point()[:, distinct(m)].ravel(), x, atol=5)
-            np.testing.assert_allclose(flat(iterate.node()), costs, atol=3 * m)
+            np.testing.assert_allclose(flat(iterate.multipliers()), costs, atol=3 * m)
 
 
 def test_the_multipliers_that_travel_is_measured_on_keep_their_own_sums():
     node = random_node(7)
     iterate = Iterate(node, 1, None)
-    iterate.level = float(np.median(flat(node)))
+    iterate.threshold = float(np.median(flat(node)))
     iterate.advance(3, 1.5)
-    before = iterate.node()
-    iterate.multipliers()
-    after = iterate.node()
+    before = iterate.multipliers()
+    iterate.centred_arrays()
+    after = iterate.multipliers()
     assert np.abs(before.v.sum(3) - node.v.sum(3)).max() > 1000
     np.testing.assert_allclose(after.v.sum(3), node.v.sum(3), atol=10)
     np.testing.assert_allclose(flat(after), flat(before), atol=30)

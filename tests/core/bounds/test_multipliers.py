@@ -22,7 +22,7 @@ def paid(node, assignment):
 
 
 def shaken(node, seed, power=25):
-    return node.with_multipliers(*np.random.default_rng(seed).normal(size=(2, *node.u.shape)) * 2.0**power)
+    return node.with_values(*np.random.default_rng(seed).normal(size=(2, *node.u.shape)) * 2.0**power)
 
 
 @given(st.sampled_from(ORDINARY + HARD), st.integers(0, 999), st.integers(0, 70))
@@ -44,9 +44,9 @@ def test_a_child_prices_its_assignments_as_its_parent_does(stage, level, seed):
     child, sub = node.given(stage, level), Node(((stage, level),), 0, costs)
     assert child.floor >= node.floor + node.rise[stage, level]
     for assignment in permutations(range(4)):
-        assert sub.part(sub.whole(assignment)) == assignment
-        assert paid(child, assignment) == paid(node, sub.whole(assignment))
-        assert sub.costs.value(assignment) == costs.value(sub.whole(assignment))
+        assert sub.from_root(sub.to_root(assignment)) == assignment
+        assert paid(child, assignment) == paid(node, sub.to_root(assignment))
+        assert sub.costs.value(assignment) == costs.value(sub.to_root(assignment))
 
 
 @given(st.lists(st.sampled_from(EVERY), min_size=1, max_size=4), st.integers(0, 999))
