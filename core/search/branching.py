@@ -7,7 +7,10 @@ import numpy as np
 from ..bounds.multipliers import Multipliers
 from ..model.costs import Costs
 from ..model.indexing import Array
+from .node import Choice, Node, Parent
 from .symmetry import Relabelling, Side, twins
+
+_LEAST_EFFORT = 1e-9  # so that a node's share can be divided even if all its children look closed
 
 
 class Branch(NamedTuple):
@@ -17,22 +20,54 @@ class Branch(NamedTuple):
     which: int
     twins: dict[int, Relabelling]
 
-    def choices(self, m: int) -> list[tuple[int, int]]:
-        """The children, as (stage, level)."""
+    def choices(self, m: int) -> list[Choice]:
+        """The choice that each child makes."""
         rest = [other for other in range(m) if other not in self.twins]
-        return [(self.which, other) if self.side == "stage" else (other, self.which) for other in rest]
+        if self.side == "stage":
+            return [(self.which, level) for level in rest]
+        return [(stage, self.which) for stage in rest]
 
 
-def choose(node: Multipliers, costs: Costs, goal: int) -> Branch:
+class _Candidate(NamedTuple):
+    effort: float
+    branch: Branch
+
+
+def choose(multipliers: Multipliers, costs: Costs, goal: int, *, use_symmetry: bool) -> Branch:
     """The branch whose children look cheapest to close."""
-    effort = np.maximum(1 - node.rise / max(goal - node.floor, 1), 0)  # the share of the gap that a child has left
-    candidates = [
-        _cheapest("stage", effort, twins(costs, "level")),
-        _cheapest("level", effort.T, twins(costs, "stage")),
+    effort = _efforts(multipliers, goal)
+    level_twins = twins(costs, "level") if use_symmetry else {}
+    stage_twins = twins(costs, "stage") if use_symmetry else {}
+    candidates = [_cheapest("stage", effort, level_twins), _cheapest("level", effort.T, stage_twins)]
+    return min(candidates, key=lambda candidate: candidate.effort).branch
+
+
+def children(node: Node, branch: Branch, goal: int) -> list[Node]:
+    """A bounded node's children. The most promising comes last, to be taken first."""
+    multipliers = node.multipliers
+    assert multipliers is not None
+    parent = Parent(node.costs, multipliers)
+    effort = _efforts(multipliers, goal) + _LEAST_EFFORT
+    choices = sorted(branch.choices(node.size), key=lambda choice: (multipliers.rise[choice], choice), reverse=True)
+    whole_effort = sum(effort[choice] for choice in choices)
+    return [
+        Node(
+            path=(*node.path, choice),
+            bound=max(node.bound, multipliers.bound(int(multipliers.rise[choice]))),
+            root_costs=node.root_costs,
+            parent=parent,
+            share=node.share * float(effort[choice] / whole_effort),
+        )
+        for choice in choices
     ]
-    return min(candidates, key=lambda candidate: candidate[0])[1]
 
 
-def _cheapest(side: Side, effort: Array, covered: dict[int, Relabelling]) -> tuple[float, Branch]:
+def _efforts(multipliers: Multipliers, goal: int) -> Array:
+    """The share of the node's gap that each child [stage, level] has left."""
+    gap = max(goal - multipliers.floor, 1)
+    return np.maximum(1 - multipliers.rise / gap, 0)
+
+
+def _cheapest(side: Side, effort: Array, covered: dict[int, Relabelling]) -> _Candidate:
     totals = np.delete(effort, list(covered), 1).sum(1)
-    return totals.min(), Branch(side, int(totals.argmin()), covered)
+    return _Candidate(totals.min(), Branch(side, int(totals.argmin()), covered))

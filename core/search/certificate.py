@@ -1,61 +1,87 @@
 """Writing the search tree as a proof. docs/certificates.md gives the format, and `checker` reads it."""
 
 import json
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, BinaryIO, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from ..bounds.multipliers import Multipliers
-from ..model.indexing import Assignment
+from ..model.indexing import Array, Assignment
+from ..rules import Rules
 from .branching import Branch
 from .node import Node, Path
 
-VERSION = 1
+Piece: TypeAlias = bytes | memoryview
+"""Some of a certificate's bytes."""
 
 
 class Record(NamedTuple):
-    """How one subproblem was settled."""
+    """How one node was settled."""
 
     path: Path
-    enumerated: bool
-    exponent: int | None  # given where the node starts afresh from its costs
-    node: Multipliers | None  # given unless the multipliers that it starts with will do
-    branch: Branch | None
+    is_enumerated: bool = False
+    exponent: int | None = None  # given where the node starts afresh from its costs
+    multipliers: tuple[Array, ...] = ()  # U and V, unless those that the node starts with will do
+    branch: Branch | None = None
 
     @classmethod
-    def of(cls, sub: Node, branch: Branch | None = None) -> Self:
-        if sub.is_enumerated:
-            return cls(sub.path, True, None, None, None)
-        if sub.node is None:
-            return cls(sub.path, False, None if sub.path else 0, None, None)
-        return cls(sub.path, False, sub.node.exponent if sub.fresh else None, sub.node, branch)
+    def of(cls, node: Node, branch: Branch | None = None) -> Self:
+        """The record of a node as it stands: a leaf, unless there is a `branch`."""
+        if node.is_enumerated:
+            return cls(node.path, is_enumerated=True)
+        own = node.multipliers
+        if own is None:
+            return cls(node.path, exponent=0 if node.is_root else None)
+        exponent = own.exponent if own.is_fresh else None
+        return cls(node.path, exponent=exponent, multipliers=_narrowed(own.u, own.v), branch=branch)
 
-
-class CertificateWriter:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._line({"format": "diaby-certificate", "version": VERSION})
-
-    def add(self, record: Record) -> None:
-        line: dict[str, Any] = {"path": record.path}
-        arrays = () if record.node is None else (record.node.u, record.node.v)
-        if record.enumerated:
+    def pieces(self) -> Iterator[Piece]:
+        """The record as it stands in the file."""
+        line: dict[str, Any] = {"path": self.path}
+        if self.is_enumerated:
             line["enumerate"] = True
-        if record.exponent is not None:
-            line["exponent"] = record.exponent
-        if arrays:
-            line["bytes"] = 4 if all(array.min() >= -(2**31) and array.max() < 2**31 for array in arrays) else 8
-        if record.branch is not None:
-            side, which, twins = record.branch
+        if self.exponent is not None:
+            line["exponent"] = self.exponent
+        if self.multipliers:
+            line["bytes"] = self.multipliers[0].itemsize
+        if self.branch is not None:
+            side, which, twins = self.branch
             line["branch"] = {"side": side, "index": which, "twins": sorted(twins.items())}
-        self._line(line)
-        for array in arrays:
-            self._file.write(np.ascontiguousarray(array, f"<i{line['bytes']}").data)
+        yield _line(line)
+        for array in self.multipliers:
+            yield array.data.cast("B")
 
-    def claim(self, status: str, assignment: Assignment | None, cost: Fraction | None, bound: Fraction | None) -> None:
-        cost_text, bound_text = (None if value is None else str(value) for value in (cost, bound))
-        self._line({"status": status, "assignment": assignment, "objective": cost_text, "bound": bound_text})
 
-    def _line(self, content: dict[str, Any]) -> None:
-        self._file.write(json.dumps(content).encode() + b"\n")
+class Claim(NamedTuple):
+    """What a certificate proves, in the units of the instance."""
+
+    status: str
+    assignment: Assignment | None
+    objective: Fraction | None
+    bound: Fraction | None
+
+    def line(self) -> bytes:
+        """The certificate's last line."""
+        objective = None if self.objective is None else str(self.objective)
+        bound = None if self.bound is None else str(self.bound)
+        return _line({"status": self.status, "assignment": self.assignment, "objective": objective, "bound": bound})
+
+
+def header(rules: Rules) -> bytes:
+    """The certificate's first line. Without rules it is version 1, which every release reads."""
+    if not rules:
+        return _line({"format": "diaby-certificate", "version": 1})
+    return _line({"format": "diaby-certificate", "version": 2, "rules": rules.to_json()})
+
+
+def _narrowed(*arrays: Array) -> tuple[Array, ...]:
+    """The arrays as little-endian integers, all of four bytes if that holds them."""
+    limits = np.iinfo(np.int32)
+    fit_four_bytes = all(limits.min <= array.min() and array.max() <= limits.max for array in arrays)
+    kind = "<i4" if fit_four_bytes else "<i8"
+    return tuple(np.ascontiguousarray(array, kind) for array in arrays)
+
+
+def _line(content: dict[str, Any]) -> bytes:
+    return json.dumps(content).encode() + b"\n"

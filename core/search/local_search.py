@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from random import Random
+from statistics import mean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,64 +11,108 @@ from ..jit import Kernel
 from ..model.costs import Costs
 from ..model.indexing import Array, Assignment, blocks
 
-# Temperatures from start to end, as shares of what one stage costs in the best solution. Sparse costs need the hottest.
-_SCHEDULES = [(4.0, 0.4), (1.0, 0.08), (0.25, 0.02), (0.06, 0.005)]
-_QUENCH = (1e-18, 1e-18)
+
+class _Schedule(NamedTuple):
+    """The first and last temperature, as shares of what one stage costs in the best solution."""
+
+    hot: float
+    cold: float
+
+
+# Which is best depends on the instance. Sparse costs need the hottest.
+_SCHEDULES = [_Schedule(4.0, 0.4), _Schedule(1.0, 0.08), _Schedule(0.25, 0.02), _Schedule(0.06, 0.005)]
+_QUENCH = _Schedule(1e-18, 1e-18)  # takes no move that is worse
+_TRIALS_OF_EACH_SCHEDULE = 2
+
+# A proof's time grows about as the tenth power of the size, and the local search gets a few percent of it.
+_MOVES_AT_SIZE_12 = 80_000
+_GROWTH = 10
+_MOST_MOVES = 20_000_000
+_RUNS = 16  # into which the moves are divided, where that leaves each run long enough
 _LONGEST_RUN = 400_000  # moves; about 50 ms, so that a stop is seen soon
+_SHORTEST_RUN_PER_PAIR = 20  # times m², so that each swap is likely to be tried
+_QUENCH_SHARE = 10  # a run's last descent gets a tenth as many moves
+_MOST_SLOWNESS_HEEDED = 4  # an improvement with any fewer moves would seldom reach a local optimum
+_FLOAT_BITS = 900  # larger costs are shifted down, to stay well within a float's range
+
+_SWAPS_ONLY = 1
+_SWAPS_REVERSALS_AND_ROTATIONS = 3
 
 _anneal = Kernel("diaby.core.search.kernels", "anneal")
 
 
 class LocalSearch:
+    """Anneals assignments of reduced costs. A barred choice is a very high cost, which a run sheds first."""
+
     def __init__(self, reduced: Costs, seed: int) -> None:
-        self._costs, self._random = reduced, Random(seed)
+        self._costs = reduced
+        self._random = Random(seed)
+        self._shift = max(0, reduced.ceiling.bit_length() - _FLOAT_BITS)
+        self._kinds = _SWAPS_REVERSALS_AND_ROTATIONS if _is_chain(reduced) else _SWAPS_ONLY
         m = reduced.size
-        linked = reduced.pair.any((2, 3))
-        self._neighbours = np.column_stack([linked.sum(1), np.argsort(~linked, kind="stable")[:, :-1]])
-        # Where stages form a chain, as in a tour, reversing or rotating a run of them changes few costs.
-        self._kinds = 3 if not np.triu(linked, 2).any() else 1
-        self._blocks = blocks(m) if reduced.cubic is not None else blocks(0)
-        self._slowness = 1 + len(self._blocks) // (2 * m)
-        self._cut = max(0, reduced.ceiling.bit_length() - 900)  # keeps every cost within a float's range
-        self._floats = [
-            np.ascontiguousarray(part >> self._cut, float)
-            for part in (reduced.fixed, reduced.pair, np.zeros(1, int) if reduced.cubic is None else reduced.cubic)
-        ]
+        cubic = np.zeros(1, int) if reduced.cubic is None else reduced.cubic
+        cubic_blocks = blocks(0 if reduced.cubic is None else m)
+        self._slowness = 1 + len(cubic_blocks) // (2 * m)  # a move's time, against one without cubic costs
+        floats = [np.ascontiguousarray(part >> self._shift, float) for part in (reduced.fixed, reduced.pair, cubic)]
+        self._tables: tuple[Array | int, ...] = (m, *floats, cubic_blocks, len(cubic_blocks), _neighbours(reduced))
 
     def solutions(self, effort: float = 1.0) -> Iterator[Assignment]:
         """The best so far after each short run, for a few percent of the time that a proof is likely to take."""
-        m = self._costs.size
-        budget = effort * min(8e4 * (m / 12) ** 10, 2e7) / self._slowness
-        moves = int(min(max(budget / 16, 20 * m * m), _LONGEST_RUN / self._slowness))
-        values: dict[tuple[float, float], list[int]] = {schedule: [] for schedule in _SCHEDULES}
-        yield (best := self.improve(self._shuffled()))
-        for run in range(int(budget / moves)):
-            # Try each schedule twice, and then stay with the one that has done best.
-            schedule = (
-                _SCHEDULES[run % 4] if run < 8 else min(values, key=lambda each: sum(values[each]) / len(values[each]))
-            )
-            found = self._run(self._shuffled(), best, moves, *schedule)
-            found = self._run(found, best, moves // 10, *_QUENCH)
-            values[schedule].append(self._costs.value(found) >> self._cut)
-            yield (best := min(best, found, key=self._costs.value))
+        runs, moves = self._runs_and_moves(effort)
+        values: dict[_Schedule, list[int]] = {schedule: [] for schedule in _SCHEDULES}
+        best = self.improve(self._shuffled())
+        yield best
+        for run in range(runs):
+            if run < _TRIALS_OF_EACH_SCHEDULE * len(_SCHEDULES):
+                schedule = _SCHEDULES[run % len(_SCHEDULES)]
+            else:
+                schedule = min(values, key=lambda each: mean(values[each]))
+            found = self._run(self._shuffled(), best, moves, schedule)
+            found = self._run(found, best, moves // _QUENCH_SHARE, _QUENCH)
+            values[schedule].append(self._costs.value(found) >> self._shift)
+            best = min(best, found, key=self._costs.value)
+            yield best
         yield self.improve(best)
 
     def improve(self, start: Assignment) -> Assignment:
         """A solution near `start`, and no worse."""
-        moves = 20 * len(start) ** 2 // min(self._slowness, 4)
+        moves = _SHORTEST_RUN_PER_PAIR * len(start) ** 2 // min(self._slowness, _MOST_SLOWNESS_HEEDED)
         for schedule in (_SCHEDULES[-1], _QUENCH):
-            start = min(start, self._run(start, start, moves, *schedule), key=self._costs.value)
+            found = self._run(start, start, moves, schedule)
+            start = min(start, found, key=self._costs.value)
         return start
+
+    def _runs_and_moves(self, effort: float) -> tuple[int, int]:
+        m = self._costs.size
+        budget = effort * min(_MOVES_AT_SIZE_12 * (m / 12) ** _GROWTH, _MOST_MOVES) / self._slowness
+        wanted = max(budget / _RUNS, _SHORTEST_RUN_PER_PAIR * m * m)
+        moves = int(min(wanted, _LONGEST_RUN / self._slowness))
+        return int(budget / moves), moves
 
     def _shuffled(self) -> Assignment:
         return tuple(self._random.sample(range(self._costs.size), self._costs.size))
 
-    def _run(self, start: Assignment, best: Assignment, moves: int, hot: float, cold: float) -> Assignment:
-        m = self._costs.size
-        span = float(max(self._costs.value(best) - self._costs.constant >> self._cut, 1))
-        levels: Array = np.tile(np.argsort(start), (3, 1))
-        schedule = (hot * span / m, (cold / hot) ** (1 / moves), self._random.getrandbits(62))
-        _anneal(
-            m, *self._floats, self._blocks, len(self._blocks), self._neighbours, *levels, moves, self._kinds, *schedule
-        )
-        return tuple(np.argsort(levels[2]).tolist())
+    def _run(self, start: Assignment, best: Assignment, moves: int, schedule: _Schedule) -> Assignment:
+        span = (self._costs.value(best) - self._costs.constant) >> self._shift
+        heat = schedule.hot * float(max(span, 1)) / self._costs.size
+        cooling = (schedule.cold / schedule.hot) ** (1 / moves)
+        levels, trial, best_levels = np.tile(np.argsort(start), (3, 1))
+        seed = self._random.getrandbits(62)
+        _anneal(*self._tables, levels, trial, best_levels, moves, self._kinds, heat, cooling, seed)
+        return tuple(np.argsort(best_levels).tolist())
+
+
+def _neighbours(costs: Costs) -> Array:
+    """For each stage, how many others share pair costs with it, and then those stages."""
+    is_linked = costs.pair.any((2, 3))
+    linked_first = np.argsort(~is_linked, kind="stable")
+    return np.column_stack([is_linked.sum(1), linked_first[:, :-1]])
+
+
+def _is_chain(reduced: Costs) -> bool:
+    """Whether only neighbouring stages pay together, as in a tour. Reversing or rotating a run then changes little.
+
+    Bars do not count, since an order among the cities puts them between all stages.
+    """
+    is_paid = (reduced.pair != 0) & (reduced.pair < reduced.ceiling)
+    return not np.triu(is_paid.any((2, 3)), 2).any()

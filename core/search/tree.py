@@ -1,107 +1,140 @@
-"""Branch and bound: hand open subproblems to a crew, and keep count of what is proved."""
+"""Branch and bound: hand open nodes to an executor, and keep count of what is proved."""
 
+import logging
 import time
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from copy import copy
 from math import inf
+from typing import NamedTuple
 
-from ..bounds.bounder import Bounder
 from ..runtime.stop import GRACE, POLL_SECONDS
-from .certificate import CertificateWriter, Record
-from .node import Node
+from .certificate import Record
+from .executor import ThreadExecutor
+from .node import Node, NodeStub
 from .worker import SubtreeResult, SubtreeWorker
 
-_LOCAL_SEARCH_SHARE = 0.2  # of a time limit
+_LOCAL_SEARCH_SHARE = 0.2  # of a time limit; the rest is kept for the bound
+
+_log = logging.getLogger("diaby")
 
 
-class ThreadExecutor:
-    """Where subtrees are explored: here, threads of this process."""
+class Frontier(NamedTuple):
+    """How far a search has got, without any multipliers. Another search can go on from it."""
 
-    def __init__(self, explorer: SubtreeWorker, workers: int, threads: int) -> None:
-        self._explorer, self._workers, self._threads = explorer, workers, threads
-        self._pool = ThreadPoolExecutor(workers, "diaby-search")
+    open: list[NodeStub]
+    settled: int | None  # the least bound among the closed leaves
+    nodes: int
 
-    def places(self) -> int:
-        """How many subtrees may be under way."""
-        return self._workers
-
-    def submit(self, sub: Node, unfinished: int) -> Future[SubtreeResult]:
-        """With few subproblems unfinished, each gets more threads, and returns at once to give others work."""
-        threads = max(1, self._threads // min(unfinished, self._workers))
-        return self._pool.submit(self._explorer.explore, sub, POLL_SECONDS * (unfinished > self._workers), threads)
-
-    def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+    @property
+    def closed_share(self) -> float:
+        """An estimate, from 0 to 1, of how much of the tree is closed."""
+        return max(0.0, 1 - sum(stub.share for stub in self.open))
 
 
 class Search:
-    def __init__(self, root: Node, explorer: SubtreeWorker, certificate: CertificateWriter | None) -> None:
-        self.nodes, self.received = 0, Bounder.received
-        self._explorer, self._certificate = explorer, certificate
-        self._waiting = [root]  # a stack, so memory is bounded by the depth
+    """The tree of one search. Only the thread that calls `run` changes it."""
+
+    def __init__(self, worker: SubtreeWorker, keep: Callable[[Record], None], start: Frontier | None = None) -> None:
+        """`keep` gets the record of each settled node, parents first, if the worker is certifying."""
+        self.worker = worker
+        self.nodes = 0
+        self.backend_use = worker.backend_use
+        self._keep = keep
+        self._waiting = [worker.setup.root()]  # a stack, so memory is bounded by the depth
         self._running: dict[Future[SubtreeResult], Node] = {}
         self._settled = inf
+        if start is not None:
+            self.nodes = start.nodes
+            self._waiting = [Node.from_stub(stub, worker.setup.costs) for stub in start.open]
+            self._settled = inf if start.settled is None else start.settled
 
     @property
     def bound(self) -> int:
-        unfinished = (sub.bound for sub in (*self._waiting, *self._running.values()))
-        return int(min(self._explorer.incumbent.value, self._settled, *unfinished))
+        """No solution costs less, but for those that the incumbent keeps."""
+        open_bounds = (node.bound for node in self._unfinished())
+        return int(min(self.worker.incumbent.value, self._settled, *open_bounds))
 
-    def run(self, crew: ThreadExecutor, report: Callable[[], None]) -> None:
-        """Search until everything is closed or the stop signal comes."""
-        stop = self._explorer.stop
-        self._find_first_solution(report)
-        while (self._waiting or self._running) and not stop:
-            while self._waiting and len(self._running) < crew.places():
-                sub = self._waiting.pop()
-                if self._explorer.is_closed(sub):
-                    self._absorb(self._explorer.explore(sub, 0, 1))
-                else:
-                    unfinished = sum(not self._explorer.is_closed(each) for each in self._waiting)
-                    self._running[crew.submit(sub, 1 + unfinished + len(self._running))] = sub
-            self._collect(POLL_SECONDS)
-            report()
-        patience = time.monotonic() + GRACE
-        while self._running and time.monotonic() < patience:
-            self._collect(POLL_SECONDS)
-        for sub in (*self._waiting, *map(_as_it_stands, self._running.values())):
-            self._absorb(SubtreeResult([], sub.bound, records=[Record.of(sub)]))
-        self._waiting, self._running = [], {}
-        report()
+    def frontier(self) -> Frontier:
+        """The state of the search, as of the records that `keep` has had."""
+        stubs = [node.stub() for node in self._unfinished()]
+        settled = None if self._settled == inf else int(self._settled)
+        return Frontier(stubs, settled, self.nodes)
 
-    def _find_first_solution(self, report: Callable[[], None]) -> None:
-        local_search, stop = self._explorer.local_search, self._explorer.stop
-        for_the_bound = stop.seconds_left() * (1 - _LOCAL_SEARCH_SHARE)
-        for assignment in local_search.solutions() if local_search else ():
-            self._explorer.incumbent.offer(assignment)
+    def unfinished_records(self) -> list[Record]:
+        """The records that make the open nodes leaves of a certificate, once `run` is over."""
+        return [Record.of(node) for node in self._unfinished()]
+
+    def find_first_solution(self, report: Callable[[], None]) -> None:
+        """Run the local search, if there is one, for at most its share of the time."""
+        worker = self.worker
+        if worker.local_search is None:
+            return
+        seconds_for_the_bound = worker.stop.seconds_left() * (1 - _LOCAL_SEARCH_SHARE)
+        for assignment in worker.local_search.solutions():
+            worker.incumbent.offer(assignment)
             report()
-            if stop or stop.seconds_left() < for_the_bound:
+            if worker.stop or worker.stop.seconds_left() < seconds_for_the_bound:
                 return
 
-    def _collect(self, seconds: float) -> None:
-        for future in wait(self._running, seconds, FIRST_COMPLETED).done:
-            sub = self._running.pop(future)
+    def run(self, executor: ThreadExecutor, report: Callable[[], None]) -> None:
+        """Search until everything is closed or the stop signal comes. `report` is called many times a second."""
+        while self._unfinished() and not self.worker.stop:
+            self._hand_out(executor)
+            self._collect()
+            report()
+        end_of_grace = time.monotonic() + GRACE
+        while self._running and time.monotonic() < end_of_grace:
+            self._collect()
+        self._waiting = [self._as_it_stands(node) for node in self._unfinished()]
+        self._running = {}
+        self.backend_use = self.backend_use.joined(self.worker.backend_use)
+        report()
+
+    def _unfinished(self) -> list[Node]:
+        return [*self._waiting, *self._running.values()]
+
+    def _hand_out(self, executor: ThreadExecutor) -> None:
+        while self._waiting and len(self._running) < executor.places():
+            node = self._waiting.pop()
+            if self.worker.is_closed(node):
+                self._absorb(self.worker.explore(node, seconds=0, threads=1))  # only to record it
+            else:
+                others = [each for each in self._waiting if not self.worker.is_closed(each)]
+                unfinished = 1 + len(others) + len(self._running)
+                self._running[executor.submit(node, unfinished)] = node
+
+    def _collect(self) -> None:
+        for future in wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done:
+            node = self._running.pop(future)
             try:
-                self._absorb(future.result())
+                result = future.result()
             except MemoryError:
-                self._waiting.append(_as_it_stands(sub))
-                self._explorer.stop.ask("memory")
+                self._waiting.append(node)
+                self.worker.stop.ask("memory")
+                continue
+            self._absorb(result)
+            if node.is_root:
+                _log.info("The root is bounded, and leaves %d open nodes", len(result.open))
 
-    def _absorb(self, findings: SubtreeResult) -> None:
-        self._explorer.incumbent.offer(findings.best)
-        self._waiting += findings.open
-        self._settled = min(self._settled, findings.bound)
-        self.nodes += findings.nodes
-        self.received = max(self.received, findings.received)
-        if self._certificate:
-            for record in findings.records:
-                self._certificate.add(record)
+    def _absorb(self, result: SubtreeResult) -> None:
+        for assignment in result.solutions:
+            self.worker.incumbent.offer(assignment)
+        self._waiting += result.open
+        self._settled = min(self._settled, result.bound)
+        self.nodes += result.nodes
+        self.backend_use = self.backend_use.joined(result.backend_use)
+        for record in result.records:
+            self._keep(record)
 
-
-def _as_it_stands(sub: Node) -> Node:
-    """A copy that its worker cannot change, with no more of a bound than its multipliers prove."""
-    sub = copy(sub)
-    if sub.node is not None:
-        sub.bound = min(sub.bound, sub.node.bound())
-    return sub
+    def _as_it_stands(self, node: Node) -> Node:
+        """A copy that no straggling worker will change, with no more of a bound than its record would prove."""
+        node = copy(node)
+        if not self.worker.setup.is_certifying:
+            return node
+        if node.multipliers is not None and node.multipliers.bound() >= node.inherited_bound:
+            node.bound = node.multipliers.bound()
+        else:
+            node.multipliers = None
+            node.bound = node.inherited_bound
+        return node

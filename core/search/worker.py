@@ -1,23 +1,60 @@
-"""The work on one subproblem: bound it, look in it for a solution, and split it if it stays open."""
+"""The work on one node: bound it, look in it for a solution, and split it if it stays open."""
 
+import logging
 import time
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
-from ..bounds.bounder import Bounder, BoundUpdate, Job
+from ..bounds.bounder import Bounder, BoundUpdate, Job, vouched_for
 from ..bounds.fixing import closes_the_rest
 from ..bounds.multipliers import Multipliers, exponent_for
-from ..model.indexing import Assignment
+from ..model.costs import Costs
+from ..model.indexing import SMALLEST_MODEL, Assignment
 from ..model.point import condition
 from ..runtime.stop import Stop
 from ..runtime.throttle import Throttle
 from . import branching
 from .certificate import Record
-from .incumbent import Incumbent
+from .incumbent import Incumbent, Target
 from .local_search import LocalSearch
 from .node import Node
 
-_WORTH_RESCALING = 8  # the bits of precision that a fresh start must gain
+_BITS_WORTH_RESCALING = 8  # the precision that a fresh start must gain, to pay for the multipliers that it drops
+
+_log = logging.getLogger("diaby")
+
+
+@dataclass(frozen=True)
+class SearchSetup:
+    """All that a worker needs to know of a search, on this machine or another."""
+
+    costs: Costs
+    target: Target = field(default_factory=Target)
+    seed: int = 0
+    uses_local_search: bool = True
+    is_certifying: bool = False
+    known_bound: int | None = None  # what an earlier search has proved of every solution
+
+    @cached_property
+    def reduced(self) -> Costs:
+        return self.costs.reduced()
+
+    def root(self) -> Node:
+        """The node that holds every assignment."""
+        bound = self.reduced.constant if self.known_bound is None else self.known_bound
+        return Node((), bound, self.costs)
+
+
+class BackendUse(NamedTuple):
+    """What the named backend has had to do with a search."""
+
+    received: tuple[int, int] = (0, 0)  # the columns and rows of its largest model
+    was_needed: bool = False  # whether a bound or a solution rests on its answers
+
+    def joined(self, other: "BackendUse") -> "BackendUse":
+        return BackendUse(max(self.received, other.received), self.was_needed or other.was_needed)
 
 
 @dataclass
@@ -28,101 +65,162 @@ class SubtreeResult:
     bound: float = inf  # the least among the parts that are not left open
     nodes: int = 0
     records: list[Record] = field(default_factory=list)
-    best: Assignment | None = None
-    received: tuple[int, int] = Bounder.received
+    solutions: list[Assignment] = field(default_factory=list)
+    backend_use: BackendUse = field(default_factory=BackendUse)
 
 
-@dataclass
 class SubtreeWorker:
-    bounder: Bounder
-    incumbent: Incumbent
-    local_search: LocalSearch | None
-    stop: Stop
-    certifying: bool
+    """Explores subtrees with one bounder. The threads of a process share one worker, and so its incumbent."""
+
+    def __init__(self, setup: SearchSetup, bounder: Bounder, stop: Stop) -> None:
+        self.setup = setup
+        self.stop = stop
+        self.incumbent = Incumbent(setup.costs, setup.reduced.constant, setup.target)
+        self.local_search: LocalSearch | None = None
+        if setup.uses_local_search and setup.costs.size >= SMALLEST_MODEL:
+            self.local_search = LocalSearch(setup.reduced, setup.seed)
+        self._bounder = bounder
+        self._backend_was_needed = False
+
+    @property
+    def backend_use(self) -> BackendUse:
+        return BackendUse(self._bounder.received, self._backend_was_needed)
 
     def explore(self, top: Node, seconds: float, threads: int) -> SubtreeResult:
         """Go depth first: through `top`, and on until `seconds` have passed or there is a better solution to share."""
-        findings, started, best = SubtreeResult([top]), time.monotonic(), self.incumbent.value
-        while findings.open:
-            sub = findings.open.pop()
-            findings.nodes += not self.is_closed(sub)
-            branch = self._settle(sub, threads)
-            if branch:
-                findings.open += _children(sub, branch)
+        result = SubtreeResult([top])
+        deadline = time.monotonic() + seconds
+        value_at_start = self.incumbent.value
+        while result.open:
+            self._take_next(result, threads)
+            if self.stop or time.monotonic() >= deadline or self.incumbent.value < value_at_start:
+                break
+        result.solutions = [found.assignment for found in self.incumbent.solutions]
+        result.backend_use = self.backend_use
+        return result
+
+    def is_closed(self, node: Node) -> bool:
+        """Whether the node can hold nothing good enough. The root stays open until it has been to the backend."""
+        is_untouched_root = node.is_root and node.multipliers is None and self.setup.known_bound is None
+        return node.bound >= self.incumbent.cutoff and not is_untouched_root
+
+    def _take_next(self, result: SubtreeResult, threads: int) -> None:
+        node = result.open.pop()
+        branch = None
+        if not self.is_closed(node):
+            result.nodes += 1
+            if node.is_enumerated:
+                self._enumerate(node)
             else:
-                findings.bound = min(findings.bound, sub.bound)
-            if self.certifying:
-                findings.records.append(Record.of(sub, branch))
-            if self.stop or time.monotonic() - started >= seconds or self.incumbent.value < best:
-                break
-        findings.best, findings.received = self.incumbent.assignment, self.bounder.received
-        return findings
+                branch = self._bound_or_branch(node, threads)
+        if branch is not None:
+            assert node.multipliers is not None
+            result.open += branching.children(node, branch, node.multipliers.floor_for(self.incumbent.cutoff))
+        elif node.bound >= self.incumbent.cutoff:
+            result.bound = min(result.bound, node.bound)
+        else:  # a stop cut it short
+            result.open.append(node)
+            return
+        if self.setup.is_certifying:
+            result.records.append(Record.of(node, branch))
 
-    def is_closed(self, sub: Node) -> bool:
-        """The root stays open until it has been to the backend."""
-        return sub.bound >= self.incumbent.cutoff and bool(sub.path or sub.node)
-
-    def _settle(self, sub: Node, threads: int) -> branching.Branch | None:
-        if self.is_closed(sub):
-            return None
-        if sub.is_enumerated:
-            sub.bound, assignment = sub.cheapest()
-            self.incumbent.offer(sub.whole(assignment))
-            return None
-        start = self._restart(sub) if sub.parent_node is None else sub.parent_node.given(*sub.path[-1])
-        sub.bound = max(sub.bound, start.bound())
-        while not (sub.path and self.is_closed(sub)):
-            node = self._bound(sub, start, threads)
-            if self.is_closed(sub) or self.stop:
+    def _enumerate(self, node: Node) -> None:
+        """Offer the node's solutions. Whatever was not kept is no better than the incumbent's worst."""
+        cheapest = None
+        for value, assignment in node.by_rising_cost():
+            cheapest = value if cheapest is None else cheapest
+            if value >= self.incumbent.value:
                 break
-            # Once huge costs are decided, or a far better solution is known, the old scale hides what is left.
-            if exponent_for(sub.costs.reduced(), self.incumbent.value) < node.exponent + _WORTH_RESCALING:
-                return branching.choose(node, sub.costs, node.floor_for(self.incumbent.cutoff))
-            start = self._restart(sub)
+            self.incumbent.offer(node.to_root(assignment))
+        assert cheapest is not None
+        node.bound = max(cheapest, self.incumbent.value)
+
+    def _bound_or_branch(self, node: Node, threads: int) -> branching.Branch | None:
+        """Raise the node's bound. If that neither closes it nor is stopped, say where to branch."""
+        if node.parent is None:
+            start = self._start_afresh(node)
+        else:
+            start = node.parent.multipliers.given(*node.path[-1])
+            node.bound = max(node.bound, start.bound())
+        while node.is_root or not self.is_closed(node):
+            multipliers = self._raise_bound(node, start, threads)
+            _log.debug("A node of size %d has the bound %d", node.size, node.bound)
+            if self.is_closed(node) or self.stop:
+                break
+            if not self._is_worth_rescaling(node, multipliers):
+                goal = multipliers.floor_for(self.incumbent.cutoff)
+                # A child that a symmetry covers holds solutions too, which count when several are wanted.
+                return branching.choose(multipliers, node.costs, goal, use_symmetry=self.setup.target.count == 1)
+            start = self._start_afresh(node)
         return None
 
-    def _restart(self, sub: Node) -> Multipliers:
-        node = Multipliers.start(sub.costs.reduced(), self.incumbent.value)
-        sub.node, sub.fresh, sub.bound = node, True, node.bound()
-        return node
+    def _is_worth_rescaling(self, node: Node, multipliers: Multipliers) -> bool:
+        """Once huge costs are decided, or a far better solution is known, the old scale hides what is left."""
+        exponent = exponent_for(node.costs.reduced(), self.incumbent.value)
+        return exponent >= multipliers.exponent + _BITS_WORTH_RESCALING
 
-    def _bound(self, sub: Node, start: Multipliers, threads: int) -> Multipliers:
-        def goal() -> int:
-            return start.floor_for(self.incumbent.cutoff)
+    def _start_afresh(self, node: Node) -> Multipliers:
+        start = Multipliers.start(node.costs.reduced(), self.incumbent.value)
+        node.multipliers = start
+        if self.setup.is_certifying:
+            node.bound = start.bound()  # a certificate will not hold the multipliers behind any higher bound
+        else:
+            node.bound = max(node.bound, start.bound())
+        return start
 
-        sub.node, unchecked, pacing = start, None, Throttle(self.stop)
-        job = Job(start, sub.costs, goal, sub.part(self.incumbent.assignment), threads, self.stop, not sub.path)
-        for unchecked in self.bounder.prove(job):
-            if unchecked.estimate >= goal() or pacing.is_due():
-                with pacing:
-                    self._check(sub, unchecked)
+    def _raise_bound(self, node: Node, start: Multipliers, threads: int) -> Multipliers:
+        """Run the bounder from `start`, and return the best multipliers that it reaches."""
+        job = Job(
+            multipliers=start,
+            costs=node.costs,
+            goal=lambda: start.floor_for(self.incumbent.cutoff),
+            best=node.from_root(self.incumbent.assignment),
+            threads=threads,
+            stop=self.stop,
+            bound_matters=node.is_root,
+        )
+        node.multipliers = start
+        throttle = Throttle(self.stop)
+        unchecked = None
+        for update in self._bounder.prove(job):
+            unchecked = update
+            if update.estimate >= job.goal() or throttle.is_due():
+                with throttle:
+                    self._check(node, job, update)
                 unchecked = None
-                if self.is_closed(sub):
+                if self.is_closed(node):
                     break
         if unchecked is not None:
-            self._check(sub, unchecked)
-        return sub.node
+            self._check(node, job, unchecked)
+        return node.multipliers
 
-    def _check(self, sub: Node, relaxation: BoundUpdate) -> None:
+    def _check(self, node: Node, job: Job, update: BoundUpdate) -> None:
         """Recompute the bound, and if it falls short, read a solution from x."""
-        node, remainder = relaxation.node(), relaxation.remainder
-        if sub.node is None or node.floor >= sub.node.floor:
-            sub.node, sub.bound = node, max(sub.bound, node.bound())
-        if self.is_closed(sub):
+        multipliers = vouched_for(job, update.multipliers())
+        assert node.multipliers is not None
+        if multipliers.floor >= node.multipliers.floor:
+            self._backend_was_needed |= multipliers is not job.multipliers and not update.is_from_presolve
+            node.multipliers = multipliers
+            node.bound = max(node.bound, multipliers.bound())
+        if self.is_closed(node):
             return
-        x = relaxation.point()
-        if x is not None and (assignment := condition(x)):
-            assignment = sub.whole(assignment)
-            self.incumbent.offer(self.local_search.improve(assignment) if self.local_search else assignment)
-        enough = self.incumbent.cutoff
+        if self._read_solution(node, update):
+            self._backend_was_needed |= update.remainder is not None or not update.is_from_presolve
         # A certificate never rests on fixed columns, so with one the bounder has to go on.
-        if remainder and not self.certifying and closes_the_rest(node, remainder, node.floor_for(enough)):
-            sub.bound = max(sub.bound, enough)
+        if update.remainder is not None and not self.setup.is_certifying:
+            cutoff = self.incumbent.cutoff
+            if closes_the_rest(multipliers, vouched_for(job, update.remainder), multipliers.floor_for(cutoff)):
+                self._backend_was_needed = True
+                node.bound = max(node.bound, cutoff)
 
-
-def _children(sub: Node, branch: branching.Branch) -> list[Node]:
-    """The most promising comes last, to be taken first."""
-    node = sub.node
-    assert node
-    rises = sorted(((int(node.rise[choice]), choice) for choice in branch.choices(sub.size)), reverse=True)
-    return [Node((*sub.path, at), max(sub.bound, node.bound(rise)), sub.costs, node) for rise, at in rises]
+    def _read_solution(self, node: Node, update: BoundUpdate) -> bool:
+        """Offer the solution that the bounder's point suggests, and say whether it was kept."""
+        x = update.point()
+        assignment = None if x is None else condition(x)
+        if assignment is None:
+            return False
+        assignment = node.to_root(assignment)
+        was_kept = self.incumbent.offer(assignment)
+        if self.local_search is not None:
+            was_kept |= self.incumbent.offer(self.local_search.improve(assignment))
+        return was_kept
