@@ -146,7 +146,7 @@ class _Answer:
             from pandas import DataFrame
         except ImportError:
             raise UnavailableError("a data frame needs pandas: pip install pandas") from None
-        return DataFrame(self.instance.columns(self.solution))
+        return DataFrame(self.instance.solution_columns(self.solution))
 
     def _repr_html_(self) -> str:
         """The answer by name and its picture, for a notebook."""
@@ -165,7 +165,8 @@ class _Answer:
             **{key: getattr(self, key) for key in (*own_keys, "limit", "objective", "bound")},
             "solution": None if self.solution is None else _from_one(self.solution),
             "labels": instance.labels and list(instance.labels),
-            "site_labels": getattr(instance, "site_labels", None),
+            "site_labels": instance.site_labels and list(instance.site_labels),
+            "rules": instance.rules.to_json(),
             "reading": instance.reading,
             "seconds": round(self.seconds, 3),
             "backend": self.backend._asdict(),

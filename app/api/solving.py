@@ -1,37 +1,28 @@
 """`solve`: a proven optimum, or the best solution and bound at a limit."""
 
+import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from math import isclose
 from threading import Event
 
-from diaby.core.errors import InputError, SolverError
-from diaby.core.model.costs import Costs
-from diaby.core.model.exact import plain, rounded_down
-from diaby.core.model.formulation import shape
-from diaby.core.model.indexing import SMALLEST_MODEL
-from diaby.core.plugins.backend import Settings
+from diaby.core.errors import InputError, UnavailableError
+from diaby.core.plugins.backend import Backend
 from diaby.core.plugins.instance import Instance, Solution
-from diaby.core.runtime import atomic, memory
-from diaby.core.runtime.stop import unless_stopped
-from diaby.core.search.certificate import CertificateWriter
-from diaby.core.search.incumbent import Incumbent
-from diaby.core.search.local_search import LocalSearch
-from diaby.core.search.node import Node
-from diaby.core.search.tree import Search, ThreadExecutor
-from diaby.core.search.worker import SubtreeWorker
 
-from .. import registry
-from .context import SolveContext, SolverConfig, as_text
-from .results import Progress, Result, status_of
+from .config import INTEGER_FORMULATIONS, SolverConfig, check_instance, whole_number
+from .context import SolveContext
+from .methods import solve_as_integer_program, solve_with_lp_if_it_pays
+from .results import Alternative, Progress, Result
+from .search import SearchOptions
+
+_log = logging.getLogger("diaby")
 
 
 def solve(
     instance: Instance,
     *,
-    backend: str | None = None,
+    backend: str | Backend | None = None,
     formulation: str = "compact",
     presolve: str = "auto",
     method: str | None = None,
@@ -42,115 +33,145 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     local_search: bool = True,
+    initial: Sequence[int] | str | os.PathLike[str] | None = None,
+    best: int | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     variables: bool = False,
     scheduler: str | None = None,
     verbose: bool = False,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
     stop: Event | None = None,
 ) -> Result:
-    """Solve to a proof, or until a limit, `stop` or Ctrl-C. docs/python.md describes the arguments."""
-    run = SolveContext(time_limit, gap, progress, stop)
-    settings = Settings(method, crossover, threads, seed=seed, verbose=verbose, options=as_text(options))
-    is_reference = formulation == "reference"
-    plan = SolverConfig(
-        registry.backend(backend or ("highs" if is_reference else "native")), formulation, presolve, settings
+    """Find the best solution of an instance, and prove that it is the best.
+
+    diaby bounds the instance by the paper's LP, recomputes that bound in exact arithmetic, and branches where it falls
+    short. The status is `optimal` only when the bound meets the cost of a real solution. Proofs are practical up to
+    about 25 facilities or cities; with a `time_limit`, any size gets a good solution and a valid bound.
+
+    Args:
+        instance: What `read` or a problem's class returns. Add rules to it with `with_rules`.
+        backend: A name from `diaby plugins`, or a `Backend` object. The default is `native`, or `highs` for an
+            integer formulation.
+        formulation: `compact` or `paper` for the LP, `reference` for the problem's textbook integer program, or
+            `subtour`, which proves plain tours of about a hundred cities. The last two rest on the solver's word.
+        presolve: `on`, `off` or `auto`. Presolve has the native solver rule columns out before another backend
+            gets the model. `auto` uses it when the model is large, or over the licence's cap.
+        method: The LP algorithm: `barrier`, `primal`, `dual` or `first-order`. The default is the backend's choice.
+        crossover: Whether to go on from a barrier's answer to a vertex.
+        options: Parameters of the solver's own, by its own names.
+        time_limit: The most seconds to take. The best solution and bound so far are then returned.
+        gap: Stop once the bound is within this share of the objective, such as 0.05.
+        threads: How many cores to use. The default is all.
+        seed: The seed of all random choices.
+        local_search: False leaves the finding of solutions to the LP and the search.
+        initial: A solution to start from, counted from 0, or a file that holds one.
+        best: How many of the best distinct solutions to find and prove. They come as the result's `alternatives`.
+        certificate: A file to write the proof of the optimum to, for `verify_certificate`.
+        checkpoint: A file in which the search is saved as it goes. If it exists, the search goes on from it.
+        variables: Whether to fill in the result's `variables`, an optimal w and x of the LP.
+        scheduler: The address of a Dask scheduler, whose workers then share the search.
+        verbose: Whether to show the solver's log on standard error.
+        progress: True for a progress bar, or a function that is called with a `Progress` many times a second.
+        stop: An event that ends the run as Ctrl-C does.
+
+    Returns:
+        The status, the solution with its objective, and the bound. A limit or Ctrl-C raises nothing, and shows in the
+        result's `limit`.
+
+    Raises:
+        InputError: An argument is wrong, `initial` is not a solution, or the checkpoint is damaged or another's.
+        UnavailableError: The solver or its licence is lacking, or there is no time limit and the model does not fit
+            in memory.
+        SolverError: The solver or a plugin crashed, or its answer failed a check.
+
+    Example:
+        >>> import diaby
+        >>> flow = [[0, 5, 2], [5, 0, 3], [2, 3, 0]]
+        >>> distance = [[0, 8, 15], [8, 0, 13], [15, 13, 0]]
+        >>> layout = diaby.QAP(flow, distance)
+        >>> result = diaby.solve(layout)
+        >>> result.status, result.objective, result.solution
+        ('optimal', 218, (0, 1, 2))
+
+        With the first facility held at the last site, and the runner-up too:
+
+        >>> pinned = diaby.solve(layout.with_rules(fix={0: 2}), best=2)
+        >>> pinned.alternatives
+        (Alternative(objective=238, solution=(2, 1, 0)), Alternative(objective=250, solution=(2, 0, 1)))
+    """
+    check_instance(instance)
+    context = SolveContext(time_limit, gap, progress, stop)
+    is_integer_program = formulation in INTEGER_FORMULATIONS
+    config = SolverConfig.of(
+        backend or ("highs" if is_integer_program else "native"),
+        formulation=formulation,
+        presolve=presolve,
+        method=method,
+        crossover=crossover,
+        options=options,
+        threads=threads,
+        seed=seed,
+        verbose=verbose,
     )
-    with run:
-        if is_reference:
-            from .reference import solve_reference
-
-            if certificate or variables or scheduler:
-                raise InputError("the reference model gives no certificate and no w or x, and uses no cluster")
-            return solve_reference(instance, replace(plan, settings=replace(settings, gap=gap or 0.0)), run)
-        result = _branch_and_bound(instance, plan, run, gap or 0.0, local_search, certificate, scheduler)
-        if not variables:
-            return result
-        from .bounding import with_variables
-
-        return with_variables(result, plan, run)
-
-
-def _branch_and_bound(
-    instance: Instance,
-    plan: SolverConfig,
-    run: SolveContext,
-    gap: float,
-    heuristic: bool,
-    certificate: str | os.PathLike[str] | None,
-    scheduler: str | None,
-) -> Result:
-    with ExitStack() as stack:
-        bounder, presolves, needed = stack.enter_context(plan.admitted(instance, run.stop, converging=False))
-        writer = stack.enter_context(_certificate_writer(certificate)) if certificate else None
-
-        def prepare() -> tuple[Costs, Costs]:
-            return (whole := instance.costs()), whole.reduced()
-
-        prepared = prepare() if writer else unless_stopped(prepare, run.stop)  # a certificate needs the costs
-        if prepared is None:
-            return Result(**run.nothing_found(instance, plan), status="unknown", proof=None, nodes=0)
-        costs, reduced = prepared
-        local_search = LocalSearch(reduced, plan.settings.seed) if heuristic and costs.size >= SMALLEST_MODEL else None
-        explorer = SubtreeWorker(bounder, Incumbent(costs, reduced.constant, gap), local_search, run.stop, bool(writer))
-        if scheduler is None:
-            workers = memory.copies_that_fit(needed, plan.threads) if bounder.concurrent else 1
-            crew = ThreadExecutor(explorer, workers, plan.threads)
+    search = SearchOptions(
+        start=_initial_solution(instance, initial),
+        count=_checked_count(best),
+        local_search=local_search,
+        certificate=certificate,
+        checkpoint=checkpoint,
+        scheduler=scheduler,
+    )
+    _log.info("Solving %r on %s, in the %s formulation", instance, config.backend.title, formulation)
+    with context:
+        if is_integer_program:
+            if variables:
+                raise InputError(f"the {formulation} formulation has no w or x; use compact or paper")
+            result = solve_as_integer_program(instance, config, context, search)
         else:
-            from .cluster import DaskExecutor
-
-            crew = DaskExecutor(explorer, plan, costs, gap, scheduler)
-        stack.enter_context(closing(crew))
-        search = Search(Node((), reduced.constant, costs), explorer, writer)
-
-        def report() -> None:
-            best = None if explorer.incumbent.assignment is None else plain(explorer.incumbent.value * costs.unit)
-            run.note(best, _shown(search.bound, costs), search.nodes)
-
-        search.run(crew, report)
-        best = explorer.incumbent.frozen()
-        if search.received == bounder.received:  # otherwise a cluster's workers have run the solver
-            bounder.finish(costs, best.assignment, run.stop)
-        bound = min(search.bound, best.value)
-        proved = bound >= best.proof
-        status = status_of(best.assignment is not None, proved)
-        solution = None if best.assignment is None else instance.decode(best.assignment)
-        objective = None if solution is None else _priced(instance, solution, costs, best.value)
-        if writer:
-            cost = None if solution is None else best.value * costs.unit
-            writer.claim(status, best.assignment, cost, None if status == "infeasible" else bound * costs.unit)
-    return Result(
-        instance=instance,
-        status=status,
-        proof="checked" if proved else None,
-        limit=None if proved else run.stop.reason or "gap",
-        objective=objective,
-        bound=objective if bound == best.value else _shown(bound, costs),
-        solution=solution,
-        nodes=search.nodes,
-        seconds=run.seconds,
-        backend=plan.report(max(search.received, bounder.received)),
-        presolved_columns=shape(plan.formulation, costs.size)[0] if presolves else None,
-        history=tuple(run.history),
-        _assignment=best.assignment,
-    )
+            result = solve_with_lp_if_it_pays(instance, config, context, search, backend_was_named=bool(backend))
+        if variables:
+            result = _with_variables(result, config, context)
+    if search.start is not None:
+        result = replace(result, initial_objective=instance.cost(search.start))
+    return result if best is None else _with_the_best_listed(result)
 
 
-def _shown(bound: int, costs: Costs) -> float | None:
-    return rounded_down(bound * costs.unit) if bound < costs.ceiling else None
+def _checked_count(best: int | None) -> int:
+    count = 1 if best is None else whole_number("best", best)
+    if count < 1:
+        raise InputError(f"best must be at least 1, not {count}")
+    return count
 
 
-def _priced(instance: Instance, solution: Solution, costs: Costs, value: int) -> float:
-    """The problem's own price of a solution, which must be the one that the proof is about."""
-    own, proved = instance.cost(solution), value * costs.unit
-    if not isclose(own, proved, rel_tol=1e-9, abs_tol=float(costs.ceiling * costs.unit) * 1e-15):
-        raise SolverError(
-            f"the problem {instance.problem} prices a solution at {own}, but its costs at {plain(proved)}"
-        )
-    return own
+def _initial_solution(instance: Instance, initial: Sequence[int] | str | os.PathLike[str] | None) -> Solution | None:
+    if initial is None:
+        return None
+    if isinstance(initial, str | os.PathLike):
+        from .solutions import read_solution
+
+        return read_solution(instance, initial)
+    try:
+        solution = instance.decode(instance.encode(initial))
+    except InputError as error:
+        raise InputError(f"the initial solution cannot be used: {error}") from None
+    if instance.cost(solution) == float("inf"):
+        raise InputError("the initial solution cannot be used: it makes a barred choice")
+    return solution
 
 
-@contextmanager
-def _certificate_writer(path: str | os.PathLike[str]) -> Iterator[CertificateWriter]:
-    with atomic.writing(path) as draft, draft.open("wb") as file:
-        yield CertificateWriter(file)
+def _with_variables(result: Result, config: SolverConfig, context: SolveContext) -> Result:
+    from .bounding import with_variables
+
+    try:
+        return with_variables(result, config, context)
+    except UnavailableError as error:
+        _log.warning("w and x are left out, since %s", error)
+        return result
+
+
+def _with_the_best_listed(result: Result) -> Result:
+    """The list begins with the best, even if the run found no others."""
+    if result.alternatives or result.solution is None or result.objective is None:
+        return result
+    return replace(result, alternatives=(Alternative(result.objective, result.solution),))

@@ -1,133 +1,105 @@
-"""The search's crew on a Dask cluster."""
+"""The client's side of a search on a Dask cluster. It sends paths; `dask_worker` keeps the multipliers."""
 
-import logging
 import pickle
 import time
-import warnings
 from concurrent.futures import Future
-from contextlib import closing
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from functools import partial
+from threading import Lock
+from typing import Any
+from uuid import uuid4
+from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from diaby.core.errors import InputError, SolverError, UnavailableError
-from diaby.core.model.costs import Costs
-from diaby.core.model.indexing import Array, Assignment
-from diaby.core.runtime.stop import Stop
-from diaby.core.search.incumbent import Incumbent
-from diaby.core.search.local_search import LocalSearch
+from diaby.core.errors import DiabyError, UnavailableError
+from diaby.core.search.executor import ThreadExecutor
 from diaby.core.search.node import Node
-from diaby.core.search.tree import ThreadExecutor
 from diaby.core.search.worker import SubtreeResult, SubtreeWorker
 
-from .context import SolverConfig
+from ..cluster import Headcount, connect
+from ..config import SolverConfig
+from . import dask_worker
+from .dask_worker import Brief, Order, ParentPlace, Reply, packed
 
-if TYPE_CHECKING:
-    from distributed import Client
-
-_SECONDS_TO_CONNECT = 4
-_SECONDS_FOR_A_WORKER = 60
 _SECONDS_A_VISIT = 1.0  # then a worker reports back, and learns of better solutions
-
-
-def connect(address: str) -> "Client":
-    try:
-        from distributed import Client
-    except ImportError:
-        raise UnavailableError('a cluster needs Dask: pip install "dask[distributed]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", "Sending large graph")  # so that no subtree is lost with a worker
-    try:
-        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{address} is not a scheduler's address: {error}") from None
-    except OSError:
-        raise UnavailableError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
-
-
-class Headcount:
-    """The cluster's threads, asked for at most once a second."""
-
-    def __init__(self, client: "Client") -> None:
-        self._client, self._threads = client, 0
-        self._asked, self._last_staffed = -_SECONDS_A_VISIT, time.monotonic()
-
-    def threads(self) -> int:
-        if (now := time.monotonic()) - self._asked >= _SECONDS_A_VISIT:
-            try:
-                self._asked, self._threads = now, sum(self._client.nthreads().values())
-            except Exception:
-                raise UnavailableError("the Dask scheduler has gone away") from None
-            self._last_staffed = now if self._threads else self._last_staffed
-        if now - self._last_staffed > _SECONDS_FOR_A_WORKER:
-            raise UnavailableError("the Dask cluster has no workers; start some with `dask worker ADDRESS`")
-        return self._threads
-
-
-@dataclass(frozen=True)
-class _Brief:
-    """All that a worker needs to build the same explorer as ours."""
-
-    plan: SolverConfig
-    costs: Costs
-    gap: float
-    heuristic: bool
-    certifying: bool
+_SECONDS_BETWEEN_CLEARINGS = 1.0
 
 
 class DaskExecutor(ThreadExecutor):
     """The root is bounded here, where its progress shows. Every subtree goes to the cluster."""
 
-    def __init__(self, explorer: SubtreeWorker, plan: SolverConfig, costs: Costs, gap: float, address: str) -> None:
+    def __init__(self, worker: SubtreeWorker, config: SolverConfig, address: str) -> None:
         self._client = connect(address)
-        super().__init__(explorer, 1, plan.threads)
+        super().__init__(worker, places=1, threads=config.threads)
         self._headcount = Headcount(self._client)
-        self._brief = _Brief(plan, costs, gap, explorer.local_search is not None, explorer.certifying)
-        self._visits: set[Any] = set()
+        self._search = uuid4().hex
+        self._brief = self._shared(Brief(config, worker.setup))
+        self._root: Any = None  # the root's multipliers, once they are on the cluster
+        self._parents: WeakKeyDictionary[Node, ParentPlace] = WeakKeyDictionary()  # of the unfinished nodes
+        self._kept: set[ParentPlace] = set()
+        self._lock = Lock()  # for those two, since replies arrive on a thread of Dask's
+        self._cleared_at = time.monotonic()
+        self._visits: set[Any] = set()  # Dask drops a task once nothing refers to it
 
     def places(self) -> int:
         """One more than there are threads, so that a subtree is on its way while the others are explored."""
         return self._headcount.threads() + 1
 
-    def submit(self, sub: Node, unfinished: int) -> Future[SubtreeResult]:
-        if not sub.path:
-            return super().submit(sub, 1)
-        seconds = _SECONDS_A_VISIT * (unfinished > self.places())
-        order = self._brief, sub, self._explorer.incumbent.assignment, seconds, self._explorer.stop.seconds_left()
-        visit = self._client.submit(_visit, _packed(order), pure=False, retries=0)
+    def submit(self, node: Node, unfinished: int) -> Future[SubtreeResult]:
+        if node.is_root:
+            return super().submit(node, unfinished=1)
+        self._clear_finished_parents()
+        order = Order(
+            search=self._search,
+            node=node.stub(),
+            parent=self._parents.get(node),
+            solutions=[found.assignment for found in self._worker.incumbent.solutions],
+            seconds=_SECONDS_A_VISIT if unfinished > self.places() else 0,
+            seconds_left=self._worker.stop.seconds_left(),
+        )
+        root = None
+        if node.parent is not None:  # only the root's children have a parent on this machine
+            root = self._root = self._root or self._shared(node.parent)
+        visit = self._client.submit(dask_worker.visit, self._brief, packed(order), root, pure=False, retries=0)
         self._visits.add(visit)
-        findings: Future[SubtreeResult] = Future()
-        visit.add_done_callback(lambda _: self._hand_in(visit, findings))
-        return findings
+        result: Future[SubtreeResult] = Future()
+        visit.add_done_callback(partial(self._hand_in, result))
+        return result
 
     def close(self) -> None:
         super().close()
         self._client.close(timeout=1)
 
-    def _hand_in(self, visit: Any, findings: Future[SubtreeResult]) -> None:
+    def _shared(self, message: object) -> Any:
+        """A future of `message`, which each worker fetches once."""
+        return self._client.submit(dask_worker.hold, packed(message), pure=False)
+
+    def _hand_in(self, result: Future[SubtreeResult], visit: Any) -> None:
         try:
-            findings.set_result(pickle.loads(visit.result()))
-        except (MemoryError, InputError, SolverError, UnavailableError) as error:
-            findings.set_exception(error)
+            result.set_result(self._unpacked(pickle.loads(visit.result())))
+        except (MemoryError, DiabyError) as error:
+            result.set_exception(error)
         except BaseException as error:
-            findings.set_exception(UnavailableError(f"the cluster failed: {type(error).__name__}: {error}"))
+            result.set_exception(UnavailableError(f"the cluster failed: {type(error).__name__}: {error}"))
         self._visits.discard(visit)
 
+    def _unpacked(self, reply: Reply) -> SubtreeResult:
+        for stub, place in reply.open:
+            node = Node.from_stub(stub, self._worker.setup.costs)
+            reply.result.open.append(node)
+            if place is not None:
+                with self._lock:
+                    self._parents[node] = place
+                    self._kept.add(place)
+        return reply.result
 
-def _packed(message: object) -> Array:
-    """Dask sends an array of bytes without copying it or looking inside, so siblings keep sharing their parent."""
-    return np.frombuffer(pickle.dumps(message, pickle.HIGHEST_PROTOCOL), np.uint8)
-
-
-def _visit(order: Array) -> Array:
-    return _packed(_explore(*pickle.loads(order.data)))
-
-
-def _explore(brief: _Brief, sub: Node, best: Assignment | None, seconds: float, seconds_left: float) -> SubtreeResult:
-    stop, reduced = Stop(time.monotonic() + seconds_left), brief.costs.reduced()
-    incumbent = Incumbent(brief.costs, reduced.constant, brief.gap)
-    incumbent.offer(best)
-    local_search = LocalSearch(reduced, brief.plan.settings.seed) if brief.heuristic else None
-    with closing(brief.plan.bounder(brief.costs.size, stop)[0]) as bounder:
-        return SubtreeWorker(bounder, incumbent, local_search, stop, brief.certifying).explore(sub, seconds, threads=1)
+    def _clear_finished_parents(self) -> None:
+        """Tell the workers which multipliers no node needs any longer."""
+        if time.monotonic() - self._cleared_at < _SECONDS_BETWEEN_CLEARINGS:
+            return
+        self._cleared_at = time.monotonic()
+        with self._lock:
+            finished = self._kept - set(self._parents.values())
+            self._kept -= finished
+        if finished:
+            with suppress(Exception):  # the next headcount reports a cluster that has gone
+                self._client.run(dask_worker.forget, self._search, [place.key for place in finished], on_error="ignore")

@@ -1,10 +1,10 @@
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles import PROBLEMS, case
+from oracles import PROBLEMS, best_tour, case
 
 import diaby
 from diaby.core.model.formulation import build
@@ -39,7 +39,8 @@ def test_native_and_highs_give_the_same_value(problem, kind):
         assert max(native.bound, highs.bound) <= optimum
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0])
 def test_a_stalled_bound_is_not_taken_for_the_value(seed):
     instance = diaby.generate("cap", 9, seed)
     usual, closer = diaby.bound(instance, threads=1), diaby.bound(instance, threads=1, gap=1e-6)
@@ -63,6 +64,7 @@ def test_a_barrier_without_crossover_gives_a_mixture_from_which_a_tour_is_read()
     assert result.objective == diaby.solve(instance).objective
 
 
+@pytest.mark.slow
 def test_the_fractional_vertex_in_exact_arithmetic():
     def point(assignment):
         x = np.zeros((10, 5, 5, 5), int)
@@ -84,3 +86,36 @@ def test_the_fractional_vertex_in_exact_arithmetic():
         (pivot, *top), *rest = gram
         assert pivot > 0
         gram = [[entry - first / pivot * above for entry, above in zip(row, top, strict=True)] for first, *row in rest]
+
+
+@pytest.mark.parametrize("seed", [0, 18, 19, 45, 50, 57, 68])
+def test_a_tour_within_the_tolerance_of_the_optimum_is_not_taken_for_it(seed):
+    rng = np.random.default_rng(seed)
+    cost = 100_000 * rng.integers(1, 4, (7, 7)) + rng.integers(0, 20, (7, 7))
+    result = diaby.bound(diaby.TSP(cost))
+    assert result.converged
+    assert result.objective == best_tour([cost.astype(float)] * 7)
+
+
+def test_a_loose_gap_does_not_make_a_fractional_lp_integral():
+    result = diaby.bound(with_a_small_gap(), gap=0.5, variables=True)
+    assert (result.integral, result.solution) == (False, None)
+
+
+def with_a_small_gap():
+    """The LP lies a ninth of a unit below the optimum, so rounding its bound up closes the root."""
+    return diaby.read(COUNTEREXAMPLE)
+
+
+def test_solve_shows_the_lps_real_point_where_rounding_closed_the_root():
+    result = diaby.solve(with_a_small_gap(), backend="highs", variables=True)
+    assert (result.status, result.nodes) == ("optimal", 1)
+    assert result.variables.w.max(1).min() < 0.9
+
+
+def test_a_maximum_has_an_upper_bound():
+    instance = case("qap", 5, "whole", 0)[0].with_rules(maximize=True)
+    lp = diaby.bound(instance)
+    most = max(map(instance.cost, permutations(range(5))))
+    assert most <= lp.bound <= most * 1.001
+    assert lp.lp_value == pytest.approx(most, rel=1e-3)

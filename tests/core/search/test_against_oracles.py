@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from oracles import HARD, ORDINARY, PROBLEMS, assert_agrees, case
 
 import diaby
-from diaby.core.search import node as subproblem
+from diaby.core.search import node
 
 seeds = st.integers(0, 10**6)
 
@@ -35,7 +35,7 @@ def test_highs(local_search, problem, size, kind, seed):
 def test_deep_trees_where_neither_enumeration_nor_a_good_solution_hides_a_wrong_bound(
     problem, kind, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(subproblem, "LARGEST_ENUMERATED", 3)
+    monkeypatch.setattr(node, "LARGEST_ENUMERATED", 3)
     monkeypatch.setattr("diaby.core.search.worker.condition", lambda x: None)
     instance, optimum = case(problem, {"tsp": 8, "qap": 7, "cap": 6}[problem], kind, 1)
     result = diaby.solve(instance, local_search=False, certificate=tmp_path / "proof")
