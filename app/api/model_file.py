@@ -5,6 +5,7 @@ import mmap
 import os
 import re
 import shutil
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from .. import registry
 
 _LAST_LINES = {".lp": b"end", ".mps": b"ENDATA"}
 _END_BYTES = 1024  # what must be read at either end of a file to find its first or last few lines
+_OBJSENSE_WARNING = "older versions of CBC ignore that an MPS file maximises; give them -max, or write .lp"
 
 # A name that every reader takes. Any other could change what the file means, as a space or a sign would.
 _SAFE_NAME = re.compile(r"[A-Za-z_][\w(),.]{0,254}", re.ASCII)
@@ -58,6 +60,7 @@ def write_model(model: Model, path: str | os.PathLike[str], maximize: bool = Fal
             _replace_in_head(draft, rb"^min\b", b"max")
         if maximize and suffix == ".mps":
             _replace_in_head(draft, rb"^ROWS\b", b"OBJSENSE\n    MAX\nROWS")
+            warnings.warn(f"{path}: {_OBJSENSE_WARNING}", stacklevel=3)
 
 
 def _write_with_highs(model: Model, column_names: list[str], draft: Path, suffix: str) -> None:

@@ -45,7 +45,8 @@ def value(path):
 import pathlib, subprocess
 from diaby.backends.pulp import _executable
 def value(path):
-    subprocess.run([_executable(), path, "-solve", "-solution", "out.txt"])
+    sense = ["-max"] if path.endswith("max.mps") else []  # as export warns
+    subprocess.run([_executable(), path, *sense, "-solve", "-solution", "out.txt"])
     return pathlib.Path("out.txt").read_text().splitlines()[0].split()[-1]""",
 }
 
@@ -80,9 +81,11 @@ def files(tmp_path_factory, cubic_example):
             write_model(model, path := folder / f"{number}.{suffix}")
             values[str(path)] = value
     instance, largest = maximised()
-    for formulation, name in (("paper", "max.lp"), ("reference", "max-reference.lp"), ("compact", "max.mps")):
-        diaby.export(instance, folder / name, formulation=formulation)
-        values[str(folder / name)] = largest
+    diaby.export(instance, folder / "max.lp")
+    diaby.export(instance, folder / "max-reference.lp", formulation="reference")
+    with pytest.warns(UserWarning, match="give them -max"):
+        diaby.export(instance, folder / "max.mps", formulation="compact")
+    values |= {str(path): largest for path in folder.glob("max*")}
     write_model(replace(integer_model(), cost=np.zeros(3), offset=0), folder / "free.lp")
     return values | {str(folder / "free.lp"): 0}
 
