@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from diaby.core.errors import DiabyError, InputError, UnavailableError
+from diaby.core.errors import DiabyError, UnavailableError
 from diaby.core.plugins.instance import Instance
 from diaby.core.runtime import atomic
 
@@ -51,8 +51,6 @@ class _Files:
             check_report_path(self.report)
         if self.certificate:
             atomic.check_writable(self.certificate)
-        if self.checkpoint and atomic.is_stream(self.checkpoint):
-            raise InputError(f"{self.checkpoint}: a checkpoint is read again later, so it cannot be a stream")
 
     def write(self, result: Result) -> list[str]:
         """Write the solution and the report. Returns a message for each file, the proof too, that is missing."""
@@ -149,15 +147,15 @@ def command(
     instance = source.read()
     files.check(instance)
     report_draws_variables = files.report is not None and choices["formulation"] not in _INTEGER_PROGRAMS
-    given = {key: value for key, value in (choices | {"checkpoint": files.checkpoint}).items() if value is not None}
     with winding_up_on_interrupt() as stop:
         with out.progress(instance.sign) as progress:
             result = solve(
                 instance,
                 **settings,
-                **given,
+                **choices,
                 time_limit=options.time_left(time_limit),
                 certificate=files.certificate,
+                checkpoint=files.checkpoint,
                 variables=bool(show) or report_draws_variables,
                 verbose=out.verbose,
                 progress=progress,

@@ -1,9 +1,5 @@
-"""What any long-running program needs: stopping, signals, throttling, cores and memory, atomic files and safe text.
+"""What any long-running program needs.
 
+That is stopping, signals, throttling, cores and memory, atomic files, safe text and sensible digits.
 It imports only `errors`, and knows nothing of the model.
 """
-
-import logging
-
-# Without a handler, Python would print our warnings in a program that never asked for a log.
-logging.getLogger("diaby").addHandler(logging.NullHandler())

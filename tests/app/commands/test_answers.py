@@ -108,7 +108,7 @@ def test_plugins(run):
         ("workshop.dat --certificate ''", "--certificate needs the name of a file"),
         ("workshop.dat --report x.pdf", "x.pdf"),
         ("workshop.dat --checkpoint -", "cannot take -"),
-        ("workshop.dat --checkpoint /dev/null", "cannot be a stream"),
+        ("workshop.dat --checkpoint /dev/null", "a regular file"),
         ("workshop.dat --checkpoint workshop.dat", "already reads or writes"),
         ("workshop.dat --initial best.sln --certificate best.sln", "already reads or writes"),
         ("workshop.dat -o - --certificate -", "already reads or writes"),

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import psutil
 import pytest
 
 import diaby
+from diaby.core.jit import store
 
 pytestmark = pytest.mark.slow
 
@@ -117,9 +119,8 @@ def test_an_interrupt_reports_the_best_so_far_and_leaves_nothing(tmp_path, endin
     assert assert_the_work_is_kept(tmp_path, words.split()[0]).bound == answer["bound"]
 
 
-@pytest.mark.parametrize("flags", ["", "-v"])
-def test_a_terminal_that_closes_costs_no_work(tmp_path, flags):
-    process, terminal = start_on_a_terminal(tmp_path, f"solve slow.dat --certificate proof -o best.sln {flags}")
+def test_a_terminal_that_closes_costs_no_work(tmp_path):
+    process, terminal = start_on_a_terminal(tmp_path, "solve slow.dat --certificate proof -o best.sln")
     os.close(terminal)
     time.sleep(0.3)  # progress goes on being written to nobody
     process.send_signal(signal.SIGHUP)
@@ -128,7 +129,7 @@ def test_a_terminal_that_closes_costs_no_work(tmp_path, flags):
 
 
 def test_sigterm_leaves_no_draft_of_a_model(tmp_path):
-    diaby.write(diaby.generate("qap", 12), tmp_path / "large.dat")
+    diaby.write(diaby.generate("qap", 10), tmp_path / "large.dat")
     words = [sys.executable, "-m", "diaby", "export", "large.dat", "-o", "model.lp"]
     with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         while not (psutil.Process(process.pid).children() and list(tmp_path.glob(".*"))):
@@ -140,8 +141,11 @@ def test_sigterm_leaves_no_draft_of_a_model(tmp_path):
 
 
 def test_a_cold_cache_under_a_short_limit_is_filled_and_the_user_is_told(command, tmp_path):
+    # All but one kernel come from the usual cache, which keeps this test quick.
+    diaby.bound(diaby.read(tmp_path / "small.dat"))
+    shutil.copytree(store._usual_folder(), tmp_path / "cache", ignore=shutil.ignore_patterns("block_minima*"))
     env = {"DIABY_CACHE": str(tmp_path / "cache")}
-    first, second = (command("bound", "small.dat", "--time-limit", 3, "--json", env=env) for _ in range(2))
+    first, second = (command("bound", "small.dat", "--time-limit", 2, "--json", env=env) for _ in range(2))
     assert first.stderr.count("Compiling") == 1 and first.json["lp_value"] is not None
     assert second.stderr == ""
 

@@ -33,7 +33,7 @@ def test_the_options_of_solve_are_in_groups(run):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"ui", "completion", "plugins"}))
+@pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"ui", "completion", "plugins", "experiment"}))
 def test_the_examples_run(run, name):
     if name == "solve":
         pytest.importorskip("matplotlib")
@@ -41,6 +41,14 @@ def test_the_examples_run(run, name):
         for line in lines:
             done = run(*shlex.split(line)[1:])
             assert done.returncode == 0, line + done.stderr
+
+
+@pytest.mark.parametrize("name", ["ui", "plugins", "experiment"])
+def test_the_examples_that_take_too_long_to_run_use_real_flags(name):
+    command = cli.get_command(None, name)
+    for lines in command.examples.values():
+        for line in lines:
+            assert command.make_context(name, shlex.split(line)[2:]).args == []
 
 
 def test_a_misspelt_command_gets_the_nearest(run):

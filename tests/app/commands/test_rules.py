@@ -67,12 +67,12 @@ def test_the_best_few_are_listed(run):
 
 
 def test_a_solution_can_be_improved_in_place(run, tmp_path):
-    (tmp_path / "ours.sln").write_text("1 2 3 4 5 6")
+    (tmp_path / "ours.tour").write_text("1 2 3 4 5 6")
     before = int(COST[range(6), [1, 2, 3, 4, 5, 0]].sum())
     best = routes(lambda order: True)[0]
-    text = run("solve", "tour.json", "--initial", "ours.sln", "-o", "ours.sln").stdout
+    text = run("solve", "tour.json", "--initial", "ours.tour", "-o", "ours.tour").stdout
     assert f"The initial solution costs {before}; this one gains {before - best}, or " in text
-    assert run("verify", "tour.json", "--solution", "ours.sln", "--json").json["objective"] == best
+    assert run("verify", "tour.json", "--solution", "ours.tour", "--json").json["objective"] == best
 
 
 @pytest.mark.slow
