@@ -96,7 +96,7 @@ def inner(a: Exact, b: Exact) -> Exact:
     """The inner product of each row of `a` with each row of `b`. Zero times a barred entry costs nothing."""
     length = a.whole.shape[1]
     kind = integer_type((a.largest_whole() + 1) * (b.largest_whole() + 1) * (length + 1))
-    whole = a.whole.astype(kind) @ b.whole.astype(kind).T
+    whole: Array = a.whole.astype(kind) @ b.whole.astype(kind).T
     barred = (a.barred @ _is_paid(b).T) | (_is_paid(a) @ b.barred.T)
     return Exact(whole, a.unit * b.unit, barred)
 

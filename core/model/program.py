@@ -26,7 +26,7 @@ def check_columns(count: int) -> None:
 
 class _ColumnFamily(NamedTuple):
     letter: str
-    index: Array  # a row of subscripts for each column, from 0
+    subscripts: Array  # a row for each column, counted from 0
     cost: Array
     upper: Array
     integer: Array
@@ -111,5 +111,5 @@ class Program:
         return [
             "_".join([family.letter, *map(str, subscripts)])
             for family in self._families
-            for subscripts in (family.index + 1).tolist()
+            for subscripts in (family.subscripts + 1).tolist()
         ]

@@ -81,6 +81,7 @@ class Tour(Instance):
         """The costs of the free cities. A leg to or from a pinned city is a fixed cost, or between two a constant."""
         cities = restriction.free_items
         m = restriction.levels
+        check_room(m, m)
         city_at = np.full(self.size, _FREE)
         city_at[restriction.pinned_places] = restriction.pinned_items
         stage_at = np.cumsum(city_at == _FREE) - 1
