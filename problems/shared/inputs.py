@@ -14,6 +14,7 @@ import numpy as np
 
 from diaby.core.errors import InputError
 from diaby.core.model.indexing import Array
+from diaby.core.runtime.text import quoted
 
 from .arrays import as_floats, check_room, floats
 from .labels import Axis, Names, as_text, is_numbering
@@ -74,6 +75,7 @@ class _Reader:
                 axis.note_unnamed(array.shape[dimension])
                 by_position.append(axis)
                 continue
+            self._check_not_transposed(names, axis, axes)
             order = axis.order(names, self.what, always_names=always_names)
             array = array.take(order, dimension)
             has_moved = order != sorted(order)
@@ -87,6 +89,13 @@ class _Reader:
                 "not known; name both its rows and its columns"
             )
         return array
+
+    def _check_not_transposed(self, names: Names, own: Axis, axes: Sequence[Axis | None]) -> None:
+        """Refuse the names of the sites where the facilities belong, or the other way round."""
+        if own.knows(names) or is_numbering(names):
+            return
+        if any(axis.knows(names) for axis in axes if axis is not None):
+            raise InputError(f"{self.what} has {quoted(names[0])} on the wrong side; transpose it")
 
     def _dense(self, sparse: Any) -> Array:
         if self.absent is Absent.ARC:

@@ -85,6 +85,10 @@ class Axis:
             self._own = in_order
         return order
 
+    def knows(self, found: Names) -> bool:
+        """Whether these are its names, in any order."""
+        return self._aligned(found) is not None
+
     def order_of_keys(self, keys: Iterable[object], what: str) -> list[int]:
         """As `order`, for the keys of a dict, which are always names."""
         return self.order(as_text(keys), what, always_names=True)

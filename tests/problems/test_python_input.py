@@ -96,6 +96,11 @@ def test_new_labels_rename_frames_that_are_still_aligned_with_each_other():
         TSP(frame(COST, ABC, ABC), labels=["b", "a", "z"])
 
 
+def test_a_transposed_frame_is_refused():
+    with pytest.raises(InputError, match="fixed has 'N' on the wrong side"):
+        QAP(COST, COST, frame(FIXED, SITES, ABC), labels=ABC, site_labels=SITES)
+
+
 def test_a_frame_with_names_on_one_side_is_not_half_reordered():
     with pytest.raises(InputError, match="only on one side"):
         TSP(frame(COST, None, ABC), labels=ABC[::-1])
