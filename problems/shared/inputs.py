@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from diaby.core.runtime.text import quoted
 from .arrays import as_floats, check_room, floats
 from .labels import Axis, Names, as_text, is_numbering
 
-_PLAIN_ENTRIES = {int, float, type(None)}
+_SCALARS = (Number, np.generic, type(None))
 
 
 class Absent(Enum):
@@ -57,7 +58,8 @@ class _Reader:
             return values  # too many dimensions, which `floats` reports
         if axes[0] is not None:
             axes[0].note_unnamed(len(values))
-        if set(map(type, values)) <= _PLAIN_ENTRIES:
+        is_plain_row = all(issubclass(kind, _SCALARS) for kind in set(map(type, values)))
+        if is_plain_row:
             return values
         return [self.unwrapped(entry, axes[1:]) for entry in values]
 
