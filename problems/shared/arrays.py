@@ -1,5 +1,6 @@
 """Users' numbers as arrays of floats that are safe to compute with."""
 
+import sys
 from collections.abc import Sequence
 from math import inf, isinf, nan, prod
 from typing import Any
@@ -36,7 +37,7 @@ def floats(values: Any, what: str, dimensions: int) -> Array:
 
 def as_floats(values: Any, what: str) -> Array:
     """As `floats`, in any shape."""
-    if np.ma.isMaskedArray(values):
+    if _is_masked(values):
         return np.where(np.ma.getmaskarray(values), inf, as_floats(values.filled(0), what))
     try:
         array = np.asarray(values)
@@ -54,7 +55,7 @@ def as_floats(values: Any, what: str) -> Array:
 
 def as_float(entry: Any) -> float:
     """One entry of any numeric type. It raises OverflowError for a finite number that a float cannot hold."""
-    if entry is None or entry is np.ma.masked:
+    if entry is None or (_is_masked(entry) and entry.mask.all()):
         return inf
     if type(entry).__name__ == "NAType":  # pandas's missing value, which is as little a cost as NaN is
         return nan
@@ -64,6 +65,12 @@ def as_float(entry: Any) -> float:
     if isinf(number) and entry != number:
         raise OverflowError(entry)
     return number
+
+
+def _is_masked(values: Any) -> bool:
+    """Whether it is a masked array or entry. NumPy loads those slowly, and none exists until it has."""
+    masked = sys.modules.get("numpy.ma")
+    return masked is not None and isinstance(values, masked.MaskedArray)
 
 
 def checked(array: Array, what: str, shape: tuple[int, ...]) -> Array:

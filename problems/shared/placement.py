@@ -149,9 +149,6 @@ class Placement(Instance):
         fields = {"labels": self.labels, "site_labels": self.site_labels} | self._arrays()
         return {key: value for key, value in fields.items() if value is not None}
 
-    def _fields(self) -> dict[str, Any]:
-        return {"labels": None, "site_labels": None} | self._arrays() | self.to_fields()
-
 
 def _width(text: str) -> int:
     """The columns that text takes in a terminal: two for a wide character, and none for an accent."""

@@ -130,9 +130,6 @@ class Tour(Instance):
         fields = {"labels": self.labels, "coordinates": self.coordinates}
         return {key: value for key, value in fields.items() if value is not None}
 
-    def _fields(self) -> dict[str, Any]:
-        return {"labels": None, "coordinates": None} | self.to_fields()
-
     def _under(self, rules: Rules) -> Instance:
         from .ruled_tour import RuledTour
 

@@ -1,3 +1,0 @@
-"""The former home of these names."""
-
-from .shared.metrics import *  # noqa: F403

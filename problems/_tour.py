@@ -1,5 +1,0 @@
-"""The former home of this name."""
-
-from .shared.tour import Tour
-
-__all__ = ["Tour"]
