@@ -70,7 +70,8 @@ class _Files:
         notes = []
         if self.output and result.solution is None:
             notes.append(f"There is no solution to write to {self.output}.")
-        if self.checkpoint and result.limit and Path(self.checkpoint).exists():
+        has_search_to_resume = result.limit is not None and result.solved_by != "heuristic"
+        if self.checkpoint and has_search_to_resume and Path(self.checkpoint).exists():
             notes.append(f"The search is saved in {self.checkpoint}. Give that checkpoint again to go on.")
         return notes
 
