@@ -11,6 +11,7 @@ import copy
 import os
 import resource
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -41,7 +42,7 @@ EQUIVALENT = {
         "the images are the same entries in another order, so if none is lower then none is higher"
     ),
     "check_symmetry: require(np.all((table >= image) | is_unused), 'a symmetry is false')": "likewise",
-    "start: cubic = {key: table for key, table in scaled.items() if len(key) >= 3}": "no key is longer",
+    "start: cubic: Tables = {key: table for key, table in scaled.items() if len(key) >= 3}": "no key is longer",
     "scale: if exponent <= 0:": "both ways agree at 0",
     "scale: if exponent < 1:": "both ways agree at 0",
     "reduce_tables: for key, table in list(tables.items())[1:]:": "the first is the constant, which it skips anyway",
@@ -143,7 +144,7 @@ def variations(node: ast.AST) -> Iterator[ast.AST]:
         case ast.For(target=target, iter=items, body=body):
             for fewer in ("list({})[1:]", "list({})[:-1]"):
                 yield ast.For(target, ast.parse(fewer.format(ast.unparse(items)), mode="eval").body, body, [])
-        case ast.Expr() | ast.Assign() | ast.Return() | ast.Raise() | ast.If():
+        case ast.Expr() | ast.Assign() | ast.AnnAssign() | ast.Return() | ast.Raise() | ast.If():
             yield ast.Pass()
 
 
@@ -195,6 +196,7 @@ def first_failure(tests: list[pytest.Item], mutant: Mutant | None) -> int:
     try:
         resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+        warnings.simplefilter("error")  # as the tests' own mark asks, which only pytest's usual loop heeds
         if mutant:
             for name in [name for name in vars(checker) if not name.startswith("__")]:
                 delattr(checker, name)

@@ -333,7 +333,7 @@ def start(tables: Tables, m: int, exponent: Json) -> Multipliers:
     shares = [scaled[r,] // (m - 1) for r in range(m)]
     amounts: Tables = {(r, s): scaled[r, s] + shares[r][:, None] + shares[s] for r, s in combinations(range(m), 2)}
     zeros = dict.fromkeys(amounts, np.zeros((m, m, m), np.int64))
-    cubic = {key: table for key, table in scaled.items() if len(key) == 3}
+    cubic: Tables = {key: table for key, table in scaled.items() if len(key) == 3}
     return spread(Multipliers(m, base, exponent, zeros, zeros, cubic), amounts)
 
 

@@ -21,7 +21,8 @@ from diaby.core.plugins.validation import checked_model
 from diaby.core.runtime import memory
 from diaby.core.runtime.stop import Stop
 
-from .context import SolveContext, SolverConfig, check_choice
+from .config import SolverConfig, check_choice, check_instance
+from .context import SolveContext
 from .instance_model import InstanceModel
 
 logger = logging.getLogger("diaby")
@@ -52,8 +53,7 @@ def build_model(instance: Instance, formulation: str = "paper") -> InstanceModel
         >>> diaby.build_model(diaby.generate("tsp", 7))
         <InstanceModel: 2,436 columns, 3,792 rows>
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"an instance is needed, such as diaby.read returns, not a {type(instance).__name__}")
+    check_instance(instance)
     check_choice("formulation", formulation, (*FORMULATIONS, "reference"))
 
     def bytes_needed(size: int) -> int:

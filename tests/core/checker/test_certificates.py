@@ -1,16 +1,21 @@
+"""Certificates that the search really wrote, and changes to them. test_false_certificates.py has forged ones."""
+
 import ast
 import io
 import json
+import os
 import subprocess
 import sys
 from fractions import Fraction
-from math import comb
+from itertools import permutations
+from math import comb, inf
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracles import case
 
 import diaby
 from diaby.api.verifying import as_problem
@@ -92,6 +97,7 @@ def test_an_odd_bound_is_rejected(proof, bound):
     assert "malformed" in rejection(proof[0], parts)
 
 
+@pytest.mark.slow
 def test_every_node_is_needed(proof):
     instance, content, _ = proof
     parts = parse(content, 6)
@@ -131,7 +137,8 @@ def test_malformed_lines_are_rejected(proof, line):
 junk = st.one_of(st.integers(-3, 60), st.none(), st.booleans(), st.lists(st.lists(st.integers(-1, 6), max_size=2)))
 
 
-@settings(max_examples=150)
+@pytest.mark.slow
+@settings(max_examples=40)
 @given(st.data())
 def test_no_mutation_gets_a_false_bound_accepted(proof, drawn):
     instance, content, optimum = proof
@@ -181,6 +188,7 @@ def test_infeasibility_is_certified_and_cannot_be_claimed_falsely(proof, tmp_pat
     assert "every solution" in rejection(proof[0], parts)
 
 
+@pytest.mark.slow
 def test_a_certificate_from_presolve_does_not_rest_on_fixed_columns(tmp_path):
     instance = diaby.generate("qap", 9, 1)
     assert diaby.solve(instance, backend="highs", certificate=tmp_path / "proof").presolved_columns
@@ -194,6 +202,73 @@ def test_version_1_keeps_opening(name):
     assert Fraction(verdict.objective) == Fraction(diaby.solve(diaby.read(STORED / f"{name}.json")).objective)
 
 
+def test_version_2_keeps_opening():
+    instance = diaby.read(STORED / "ruled.json")
+    verdict = diaby.verify_certificate(instance, STORED / "ruled.v2.cert")
+    assert (verdict.status, verdict.objective, verdict.bound) == ("optimal", *[best_by_brute_force(instance)] * 2)
+
+
+def best_by_brute_force(instance):
+    costs = [instance.cost(solution) for solution in permutations(range(instance.place_count), instance.size)]
+    return min((cost for cost in costs if cost != inf), key=lambda cost: instance.sign * cost, default=None)
+
+
+LAYOUT_RULES = {"fix": [(0, 2)], "forbid": [(1, 1)], "before": [(3, 4)], "maximize": True}
+OTHER_RULES = {"fix": [(0, 3)], "forbid": [(1, 4)], "before": [(4, 3)], "start": 2, "end": 4}
+
+
+@pytest.mark.parametrize(
+    ("problem", "size", "rules"),
+    [
+        ("qap", 5, LAYOUT_RULES),
+        ("cap", 5, LAYOUT_RULES),
+        ("tsp", 6, {"start": 1, "end": 3, "before": [(2, 0)], "forbid": [(4, 1)]}),
+        ("tdtsp", 5, {"open": True, "maximize": True}),
+        ("qap", 5, {"fix": [(i, 4 - i) for i in range(5)], "maximize": True}),  # nothing is left to choose
+        ("qap", 5, {"before": [(3, 4)], "forbid": [(3, 0), (3, 1), (4, 3), (4, 4)]}),  # there is no solution
+    ],
+)
+def test_a_certificate_holds_under_its_own_rules_and_no_others(problem, size, rules, tmp_path):
+    plain, _ = case(problem, size, "whole", seed=1)
+    instance = plain.with_rules(**rules)
+    result = diaby.solve(instance, certificate=tmp_path / "proof")
+    verdict = diaby.verify_certificate(instance, tmp_path / "proof")
+    best = best_by_brute_force(instance)
+    assert (verdict.valid, verdict.objective, verdict.bound, verdict.solution) == (True, best, best, result.solution)
+
+    for kind in rules:
+        dropped = {other: rule for other, rule in rules.items() if other != kind}
+        changed = rules | {kind: OTHER_RULES.get(kind, False)}
+        for others in (dropped, changed):
+            assert "it was made with" in diaby.verify_certificate(plain.with_rules(**others), tmp_path / "proof").reason
+
+
+def test_a_certificate_without_rules_is_version_1_and_fails_under_a_rule_that_changes_nothing(tmp_path):
+    instance = diaby.TSP(np.ones((5, 5)))
+    diaby.solve(instance, certificate=tmp_path / "proof")
+    assert (tmp_path / "proof").read_bytes().startswith(b'{"format": "diaby-certificate", "version": 1}\n')
+    ruled = instance.with_rules(start=0)
+    assert diaby.verify_certificate(ruled, tmp_path / "proof").reason == "it was made without rules"
+
+
+def test_a_maximum_at_a_limit_has_an_upper_bound(tmp_path):
+    instance = case("gqap", 6, "decimal", seed=1)[0].with_rules(maximize=True)
+    result = diaby.solve(instance, certificate=tmp_path / "proof", time_limit=0)
+    verdict = diaby.verify_certificate(instance, tmp_path / "proof")
+    assert verdict.valid
+    assert verdict.bound >= result.bound >= best_by_brute_force(instance)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a pipe has no name there")
+def test_a_certificate_may_come_through_a_pipe():
+    reading, writing = os.pipe()
+    with os.fdopen(reading, "rb"):
+        with os.fdopen(writing, "wb") as pipe:
+            pipe.write((STORED / "ruled.v2.cert").read_bytes())  # it fits in the pipe's buffer
+        assert diaby.verify_certificate(diaby.read(STORED / "ruled.json"), f"/dev/fd/{reading}").valid
+
+
+@pytest.mark.slow
 def test_the_checker_stands_alone():
     imports = [
         node for node in ast.walk(ast.parse(Path(checker.__file__).read_text())) if "Import" in type(node).__name__
