@@ -1,5 +1,6 @@
 """A depot, a start or an end. They become rules of the instance."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,8 @@ def _only_entry(part: Other) -> Any:
     value = part.value.tolist() if isinstance(part.value, np.ndarray) else part.value
     if isinstance(value, list) and len(value) == 1:
         value = value[0]
+    if isinstance(value, str) and re.fullmatch("0|[1-9][0-9]{0,8}", value):
+        value = int(value)
     if not (is_whole(value) or isinstance(value, str)):
         raise InputError(
             f"{part.place} is not the name or number of one city; list that city with the others, and name it there"

@@ -30,6 +30,7 @@ MOST_DEPTH = 20
 """Of keys within keys. Real files have a handful."""
 
 _KNOWN_FORMS = (geojson.recognise, services.recognise, google.recognise)
+_DIAGONAL_MARKS = ("-", "–", "—", "x", "n/a", "na", "nan", "null", "none", "inf", "infinity", "∞")
 _WIDEST_LIST = 3  # a square this small could also be points, or edges with their costs
 
 
@@ -153,6 +154,8 @@ def _matrix_by_name(node: dict[str, Any], path: Path) -> Recognised | None:
 def _array(value: Any, path: Path) -> Part:
     """A list that holds no objects."""
     values = numeric_array(value)
+    if values is None and _is_table(value):
+        values = numeric_array(_without_diagonal_marks(value))
     if values is None:
         if _is_table(value):
             return Listing(path, value, _promise(path))
@@ -163,6 +166,16 @@ def _array(value: Any, path: Path) -> Part:
     if is_matrix or values.ndim > 2 or _keys.is_fixed_costs(telling_key(path)):
         return Matrix(path, values)
     return Listing(path, value, _promise(path))
+
+
+def _without_diagonal_marks(rows: list[list[Any]]) -> list[list[Any]]:
+    """A square with null for each mark such as "-" on its diagonal. A table would take the first for a corner."""
+    if len(rows) <= _WIDEST_LIST or any(len(row) != len(rows) for row in rows):
+        return rows
+    return [
+        [None if a == b and str(cell).lower() in _DIAGONAL_MARKS else cell for b, cell in enumerate(row)]
+        for a, row in enumerate(rows)
+    ]
 
 
 def _flat_matrix(values: Array, path: Path) -> Matrix | None:

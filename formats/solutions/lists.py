@@ -59,9 +59,7 @@ def read_list(instance: Instance, text: str, has_size_line: bool) -> Claim:
     if claim := _qaplib_claim(instance, lines, has_size_line):
         return claim
     rows = _rows(lines, known)
-    header: list[str] = []
-    if len(rows) > 1 and not any(known.is_entry(cell) or re.fullmatch(COST, cell) for cell in rows[0]):
-        header = [cell.lower() for cell in rows.pop(0)]
+    header = _take_header(rows, known)
     if not any(known.is_entry(cell) for row in rows for cell in row):
         raise _no_entries(instance)
     if _are_pairs(instance, rows, header):
@@ -72,6 +70,7 @@ def read_list(instance: Instance, text: str, has_size_line: bool) -> Claim:
 
 def paired_entries(instance: Instance, rows: Rows, header: list[str]) -> list[str]:
     """The entries from rows that pair each facility with its site, or each city with its position or the next city."""
+    rows, header = _in_usual_order(instance, rows, header)
     word = choices_of(instance).word
     entry_column = 0 if header[:1] == [word] else 1
     entries = [row[entry_column] for row in rows]
@@ -80,9 +79,7 @@ def paired_entries(instance: Instance, rows: Rows, header: list[str]) -> list[st
         facilities = items_of(instance).indices(keys, notes=[])
         return [entry for _, entry in sorted(zip(facilities, entries, strict=True))]
     keys_are_numbers = all(INDEX.fullmatch(key) for key in keys)
-    if entry_column == 0:  # a second column is heeded only if it is headed as the positions
-        if keys_are_numbers and header[1:2] in (["position"], ["order"]):
-            return _in_order(keys, entries)
+    if entry_column == 0:  # and no column is headed as the positions
         return entries
     if _are_legs(keys, entries, header):
         return _followed(keys, entries)
@@ -130,6 +127,27 @@ def _without_labels(lines: list[str], known: _Known) -> tuple[list[str], str | N
     return [line for line in unbracketed.split("\n") if line.strip()], cost
 
 
+def _take_header(rows: Rows, known: _Known) -> list[str]:
+    """Remove the rows above the first entry or number, which are titles and headings. The widest is the header."""
+    above = []
+    while len(rows) > 1 and not any(known.is_entry(cell) or re.fullmatch(COST, cell) for cell in rows[0]):
+        above.append(rows.pop(0))
+    return [cell.lower() for cell in max(reversed(above), key=len, default=[])]
+
+
+def _in_usual_order(instance: Instance, rows: Rows, header: list[str]) -> tuple[Rows, list[str]]:
+    """The two columns that pair things, if headings show where they are: the position or facility, and its entry."""
+    key_words = (instance.place_word, "order") if instance.is_tour else (instance.item_word,)
+    entry_word = choices_of(instance).word
+    key_word = next((word for word in key_words if word in header), None)
+    if key_word is None or entry_word not in header:
+        return rows, header
+    columns = (header.index(key_word), header.index(entry_word))
+    if any(len(row) <= max(columns) for row in rows):
+        raise InputError(f"a row lacks its {key_word} or its {entry_word}")
+    return [[row[column] for column in columns] for row in rows], [key_word, entry_word]
+
+
 def _qaplib_claim(instance: Instance, lines: list[str], has_size_line: bool) -> Claim | None:
     """The claim, if the first line is the size and the cost, as in QAPLIB's solutions."""
     head = _SIZE_AND_COST.fullmatch(lines[0].strip())
@@ -153,14 +171,21 @@ def _rows(lines: list[str], known: _Known) -> Rows:
         rows = [[cell.strip() for cell in _ARROW.split(line)] for line in lines]
     else:
         rows = split_cells("\n".join(lines))
-    rows = [[entry for cell in row if cell for entry in _entries_in(cell, known)] for row in rows]
+    # Spreadsheets and solvers write 3 as 3.0. Alone among wider rows it is a cost, whose digits must stay.
+    is_one_column = max(map(len, rows), default=0) == 1
+    rows = [
+        [entry for cell in row if cell for entry in _entries_in(cell, known, is_one_column or len(row) > 1)]
+        for row in rows
+    ]
     return [row for row in rows if row]
 
 
-def _entries_in(cell: str, known: _Known) -> list[str]:
+def _entries_in(cell: str, known: _Known, may_be_float: bool) -> list[str]:
     """A cell as one entry, unless it is a list of them. A table has one delimiter, but a list under a cost has two."""
     if known.is_entry(cell):
         return [cell]
+    if re.fullmatch(r"[0-9]{1,9}\.0*", cell) and may_be_float:
+        return [cell.partition(".")[0]]
     for separator in (r"\s*[,;]\s*", r"\s+", r"\s*-\s*"):
         pieces = re.split(separator, cell)
         if all(known.is_entry(piece) for piece in pieces):

@@ -120,7 +120,7 @@ def test_content_outranks_the_extension(tmp_path, read, extension):
 
 @pytest.mark.parametrize(
     "path",
-    [path for path in sorted(EXAMPLES.glob("*.*")) if path.suffix not in (".md", ".py")],
+    [path for path in sorted(EXAMPLES.glob("*.*")) if path.suffix not in (".md", ".py", ".ipynb")],
     ids=lambda path: path.name,
 )
 def test_examples(path):

@@ -82,6 +82,8 @@ def test_ways_to_write_a_tour(verify, text):
         ("3 154\n2 3 1", ""),
         ("facility,site\nkiln,N\nsaw,E\nmill,W", ""),
         ("site,facility\nN,kiln\nE,saw\nW,mill", ""),
+        ("Our plan\nnote,site,facility\nok,N,kiln\nok,E,saw\nok,W,mill", ""),
+        ("2.0 3.0 1.0", ""),
         ("3 154\n1,2,0", "counts from 0"),
         ("3 154\n3 1 2", "inverse"),
     ],

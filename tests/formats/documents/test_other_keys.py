@@ -96,6 +96,10 @@ def test_a_triangle_is_mirrored(load, rows):
     assert load({"distances": rows}).matrix.tolist() == BOTH_WAYS
 
 
+def test_a_mark_in_the_corner_does_not_make_margins(load):
+    assert load({"km": [["n/a", 12, 35, 47], *BOTH_WAYS[1:]], "depot": "0"}).matrix.tolist() == BOTH_WAYS
+
+
 def test_a_triangle_may_be_taken_as_written(load):
     assert load(np.triu(COST).tolist(), layout="matrix").matrix.tolist() == np.triu(COST).tolist()
 
