@@ -31,7 +31,8 @@ def test_case(row):
         return
     assert row["expected"] != "refuse", instance.reading
     assert instance.size == int(row["size"])
-    optimum = min(map(instance.cost, permutations(range(instance.size))))
+    orders = [order for order in permutations(range(instance.size)) if order[0] == 0 or not instance.is_tour]
+    optimum = min(map(instance.cost, orders))
     assert optimum == pytest.approx(float(row["optimum"]), abs=1e-5)
     assert any("rounded" in str(each.message) for each in caught) == (row["expected"] == "read and warn")
     if row["expected"] == "verify":
