@@ -94,27 +94,41 @@ class Leftovers:
     def in_words(self) -> list[str]:
         """Each thing left out, with its place."""
         told = list(self.found.account.spare_columns)
-        for (reason, sheet), group in groupby(self.parts, key=lambda each: (each.reason, each.row.sheet)):
-            parts = list(group)
-            if reason is None and len(parts) == 1:
-                reason = quoted(parts[0].text)
-            place = span([each.row for each in parts])
-            if sheet != self.found.tables[0].sheet:
-                place += f" of sheet {quoted(sheet)}"
-            told.append(f"{reason or 'notes'} in {place}")
+        for block in blocks(self.parts):
+            for reason, group in groupby(block, key=lambda each: each.reason):
+                told.append(self._told(reason, list(group)))
         if len(told) > _MOST_TOLD:
             return [*told[:_MOST_TOLD], f"{len(told) - _MOST_TOLD} more"]
         return told
+
+    def _told(self, reason: str | None, parts: list[Leftover]) -> str:
+        what = reason or ("notes" if len(parts) > 1 else quoted(parts[0].text))
+        place = span([each.row for each in parts])
+        if parts[0].row.sheet != self.found.tables[0].sheet:
+            place += f" of sheet {quoted(parts[0].row.sheet)}"
+        return f"{what} in {place}"
 
 
 def of(found: Found) -> Leftovers:
     """Every filled cell of the page that a reading did not take."""
     parts = list(_parts(found))
     for earlier, later in pairwise(parts):
-        is_alike = earlier.row.kinds == later.row.kinds and not (earlier.row.is_comment or later.row.is_comment)
-        if is_alike and later.row.line - earlier.row.line <= 1:
-            earlier.has_twin = later.has_twin = True
+        is_alike = earlier.row.kinds == later.row.kinds or min(len(earlier.numbers), len(later.numbers)) > 1
+        has_comment = earlier.row.is_comment or later.row.is_comment
+        if is_alike and not has_comment and later.row.line - earlier.row.line <= 1:
+            earlier.has_twin = True
+            later.has_twin = True
     return Leftovers(found, parts)
+
+
+def blocks(parts: Sequence[Leftover]) -> list[list[Leftover]]:
+    """The leftovers in groups of rows that follow each other."""
+    found: list[list[Leftover]] = []
+    for each in parts:
+        if not found or not 0 <= each.row.line - found[-1][-1].row.line <= 1:
+            found.append([])
+        found[-1].append(each)
+    return found
 
 
 def could_be_spoilt(row: Row, near: Row, table: Table) -> bool:

@@ -17,7 +17,7 @@ from .._plain import cities
 from . import stacked
 from .candidate import Candidate, Found, Grid, Role
 from .cells import text, workbook
-from .cells.row import UNCALCULATED, Page, key
+from .cells.row import UNCALCULATED, Page, Row, key
 from .cells.tables import Table, groupings, on_sheet
 from .chooser import Choice, best, choose
 from .readings.columns import listings
@@ -115,18 +115,15 @@ def _candidates(table: Table, role: Role, problem: str | None) -> Iterator[Candi
 
 def _main_tables(ways: list[list[Table]]) -> list[Table]:
     """The largest table of each grouping, passing over a solver's variables. The chooser judges the others."""
-    main = {}
+    main: dict[tuple[Row, Row], Table] = {}
     for tables in ways:
-        first = max(tables[:3], key=lambda table: (not _is_zeros_and_ones(table), table.entries))
-        size = len(first.rows)
-        rivals = [table for table in tables if table is first or not is_assignment(table.rows, size)]
-        largest = max(rivals, key=lambda table: table.entries)
+        largest = max(tables, key=lambda table: table.entries)
+        # With its sums, a block of variables is larger than the costs above it.
+        earlier = max(tables[: tables.index(largest)], key=lambda table: table.entries, default=None)
+        if earlier and any(is_assignment(largest.rows, size) for size in (earlier.width, earlier.width - 1)):
+            largest = earlier
         main.setdefault((largest.rows[0], largest.rows[-1]), largest)
     return list(main.values())
-
-
-def _is_zeros_and_ones(table: Table) -> bool:
-    return all(text in ("0", "1") for row in table.rows for text in row.filled if text not in row.words)
 
 
 def _picked(ways: list[list[Table]], pick: str) -> Table:

@@ -10,7 +10,7 @@ from math import isclose
 from .candidate import Found, Grid
 from .cells.numbers import rough
 from .cells.runs import TOTAL
-from .leftovers import Leftover, Leftovers
+from .leftovers import Leftover, Leftovers, blocks
 from .readings.columns import meanings
 from .readings.variables import is_assignment
 
@@ -42,8 +42,12 @@ def _tables_not_picked(found: Found, parts: Sequence[Leftover]) -> list[Leftover
 def _lists_of_names(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
     """All the names in a row, as in a second header or a route; or one in each row, as in a key to abbreviations."""
     groups = [set(group) for group in found.name_groups]
-    explained = [each for each in parts if set(each.names) in groups and len(each.numbers) <= 1 < len(each.names) - 1]
-    for block in _blocks(parts):
+    explained = []
+    for block in blocks(parts):
+        whole = [each for each in block if set(each.names) in groups and len(each.names) > 2 > len(each.numbers)]
+        is_pairing = len({frozenset(each.names) for each in whole}) > 1  # the facilities over their sites
+        if not is_pairing:
+            explained += whole
         named = [each for each in block if each.names]
         is_key = all(len(set(each.names)) == 1 and each.numbers in ([], each.texts[:1]) for each in named)
         if is_key and {each.names[0] for each in named} in groups:
@@ -54,7 +58,7 @@ def _lists_of_names(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
 def _coordinates(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
     """Points beside a matrix only say where its cities lie."""
     explained = []
-    for block in _blocks(parts) if not found.is_open_ended else ():
+    for block in blocks(parts) if not found.is_open_ended else ():
         for at, header in enumerate(block[:2]):
             axes = {meaning for text in header.texts for meaning in meanings(text)} - {"name"}
             if axes in ({"x", "y"}, {"lat", "lon"}) and len(header.texts) <= 3:
@@ -68,7 +72,7 @@ def _solver_variables(found: Found, parts: Sequence[Leftover]) -> list[Leftover]
         return []
     size = len(found.content.values)
     explained = []
-    for block in _blocks([each for each in parts if not each.is_above and not each.is_beside]):
+    for block in blocks([each for each in parts if not each.is_above and not each.is_beside]):
         wide = [each for each in block if len(each.numbers) >= size - 1]
         if is_assignment([each.row for each in wide], size):
             explained += wide
@@ -87,7 +91,7 @@ def _worked_routes(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
         return any(isclose(rough(text) or 0, cost) for text in each.numbers)
 
     explained = []
-    for block in _blocks(parts):
+    for block in blocks(parts):
         stops = [each for each in block if each.names]
         legs = [(earlier, later, earlier.names[0], later.names[0]) for earlier, later in pairwise(stops)]
         shows_arrivals = all(shows(later, *ends) for _, later, *ends in legs)
@@ -96,16 +100,6 @@ def _worked_routes(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
         if is_narrow and len(legs) >= len(place) - 1 > 1 and (shows_arrivals or shows_departures):
             explained += stops
     return explained
-
-
-def _blocks(parts: Sequence[Leftover]) -> list[list[Leftover]]:
-    """The leftovers in groups of rows that follow each other."""
-    blocks: list[list[Leftover]] = []
-    for each in parts:
-        if not blocks or not 0 <= each.row.line - blocks[-1][-1].row.line <= 1:
-            blocks.append([])
-        blocks[-1].append(each)
-    return blocks
 
 
 REASONS = {

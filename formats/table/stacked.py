@@ -31,6 +31,8 @@ _MEASURE_OF_TRAVEL = re.compile(r"\b(?:km|miles?|met(?:er|re)s|min(?:ute)?s|hour
 
 # A square with more columns than a list of edges or legs has cannot be a piece of such a list.
 _WIDEST_LIST = 4
+# A longer line may say more than what the table holds, so it is told as left out.
+_MOST_WORDS_IN_A_TITLE = 2
 
 
 class Stack(NamedTuple):
@@ -94,6 +96,7 @@ def read_stack(stack: Stack) -> Found:
     for table in tables:
         table.check_size(len(flow.values), len(distance.values))
         account.take([table.size_line])
+        account.take(row for row in table.above if _role(row.text) and len(row.text.split()) <= _MOST_WORDS_IN_A_TITLE)
     tables.sort(key=lambda table: table.rows[0].line)
     return Found(placement(flow, distance, fixed), account, tables)
 
@@ -111,11 +114,12 @@ def placement(flow: Grid, distance: Grid, fixed: Array | None = None) -> QAP:
 
 def titled_role(table: Table) -> str | None:
     """What the nearest title that names just one role calls the table."""
-    for title in table.titles:
-        roles = [role for role, words in _TITLES.items() if re.search(words, title.replace("_", " "), re.IGNORECASE)]
-        if len(roles) == 1:
-            return roles[0]
-    return None
+    return next(filter(None, map(_role, table.titles)), None)
+
+
+def _role(title: str) -> str | None:
+    roles = [role for role, words in _TITLES.items() if re.search(words, title.replace("_", " "), re.IGNORECASE)]
+    return roles[0] if len(roles) == 1 else None
 
 
 def _could_be_two_tours(first: Table, second: Table) -> bool:

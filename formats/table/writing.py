@@ -30,9 +30,11 @@ def written(instance: Instance, delimiter: str) -> bytes:
         raise InputError(f"a {instance.problem}")
     rows = _rows(instance)
     looks_commented = any(cell.startswith(("#", "%", "//")) for row in rows for cell in row[:1])
-    quoting = csv.QUOTE_ALL if looks_commented else csv.QUOTE_MINIMAL
     file = io.StringIO()
-    csv.writer(file, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+    writer = csv.writer(
+        file, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL if looks_commented else csv.QUOTE_MINIMAL
+    )
+    writer.writerows(rows)
     text = file.getvalue()
     # Without a byte-order mark, Excel takes the file for a legacy code page.
     encoding = "utf-8" if text.isascii() else "utf-8-sig"

@@ -8,6 +8,7 @@ import re
 from diaby.core.errors import InputError
 
 _RULE = re.compile(r"[\s|+:]*+(?:[-=_─]{4}|(?<=\|)-{3}|(?<=[ :])-{3}(?=[ :]*\|)|[-─]{2,3}\+)[-=_─\s|+:]*")
+_BROKEN_RULE = re.compile(r"[ |+]*+(?:[-=_~*][ |+]*+){4,}+")
 _BOX_BARS = str.maketrans("│┃║", "|||")
 _BOX_RULE = re.compile(r"\s*[\u2500-\u257f|][\u2500-\u257f|\s]*")
 _LATEX_COMMAND = re.compile(r"\\(?:hline|toprule|midrule|bottomrule|centering|(?:begin|end|cline|label|caption)\b.*)")
@@ -15,6 +16,7 @@ _BOLD = re.compile(r"\*\*([^*|\n]+)\*\*|\\textbf\{([^{}\n]*)\}")
 _R_INDEX = re.compile(r"\[([0-9]+),\]|\[,([0-9]+)\]")
 _ROW_NUMBER = re.compile(r"^( *)[\[(]?([0-9]+)(?:[\])]:?| ?:)(?=[ \t])")
 _NUMBERS_IN_A_CELL = re.compile(r"\|\s*+[-+.0-9]++ ++[-+.0-9]++ ++[-+.0-9]")
+_LIST_AFTER_A_BAR = re.compile(r"\|\s*+[-+.0-9]++([,;\t]) *+[-+.0-9]++\1 *+[-+.0-9]")
 _AMPL_PARAM = re.compile(r"\s*param\b\s*(?P<name>\w*)(?P<between>[^:]*)(?::(?!=)(?P<header>[^:]*))?(?::=(?P<rest>.*))?")
 
 # Fewer lines than this could share a look by chance.
@@ -39,7 +41,9 @@ def _without_latex(lines: list[str]) -> list[str]:
 
 
 def _without_rules(lines: list[str]) -> list[str]:
-    return ["" if _is_rule(line) else line for line in lines]
+    # Dashes with gaps between them are a rule only if no dash stands in for a number elsewhere.
+    has_placeholders = any(re.search("[0-9]", line) and re.search(r"(?<!\S)[-*]++(?!\S)", line) for line in lines)
+    return ["" if _is_rule(line) or (_BROKEN_RULE.fullmatch(line) and not has_placeholders) else line for line in lines]
 
 
 def _is_rule(line: str) -> bool:
@@ -55,9 +59,15 @@ def _without_row_marks(lines: list[str]) -> list[str]:
 
 
 def _without_margin_bars(lines: list[str]) -> list[str]:
-    """A bar may only set off the names, or frame the rows, while spaces part the costs."""
-    is_array = any("[|" in line for line in lines)
-    if is_array or not any(_NUMBERS_IN_A_CELL.search(line) for line in lines):
+    """A bar may only set off the names, or frame the rows, while something else parts the costs."""
+    if any("[|" in line for line in lines):  # an array of MiniZinc
+        return lines
+    listed = next(filter(None, map(_LIST_AFTER_A_BAR.search, lines)), None)
+    if listed and all(line.count("|") <= 1 for line in lines):
+        return [
+            listed[1].join(part.strip(" \t") for part in line.split("|")) if "|" in line else line for line in lines
+        ]
+    if not any(_NUMBERS_IN_A_CELL.search(line) for line in lines):
         return lines
     # The quotes keep a name of several words in one cell.
     named = [re.sub(r'^[ |]*+([^\W\d][^|"]*?) *+\|(?=.*[0-9])', r'"\1" ', line, count=1) for line in lines]

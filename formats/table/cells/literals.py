@@ -4,18 +4,21 @@ import re
 from dataclasses import dataclass
 
 from diaby.core.errors import InputError
+from diaby.core.runtime.text import quoted
 
 from .row import Row, check_cells, kind_of, tidy
 
+_CLOSERS = {"[": "]", "{": "}", "(": ")", "<": ">"}
 _GROUP = re.compile(r"[\[{(<]([^\[\]{}()<>]*)[\]})>]")
 _TWO_NUMBERS = re.compile(r"(?<![\w.])[0-9][0-9.]*+['\"]?[\s,]++['\"]?-?[0-9]")
 _STARTS_WITH_GROUP = re.compile(r"\s*[\[{(<][^\]})>]*[ ,]")
 _ASSIGNED_LIST = re.compile(r"^[ \t]*+[A-Za-z_]\w*+ *+= *+[\[{]", re.MULTILINE)
 
-_NAME = r"[A-Za-z_][^=;\n\"'#%]{0,80}?"
+_KEY = r"(?:\[['\"]\w{1,80}['\"]\])?"  # as in `data["depot"]`
+_NAME = rf"[A-Za-z_][^=;\n\"'#%]{{0,80}}?{_KEY}"
 _STATEMENT = re.compile(
     rf"[ \t]*+(?:(?P<title>{_NAME})[ \t]*+(?::=|=|<-)(?:[ ]*+new \w+[\[\], ]*)?(?=\s*+[\w.]*+[\[{{(])"
-    rf"|(?P<setting>[A-Za-z_][\w :.]{{0,80}}?(?::=|=|<-)[^;\n\[{{(]++))"
+    rf"|(?P<setting>[A-Za-z_][\w :.]{{0,80}}?{_KEY} *+(?::=|=|<-)[^;\n\[{{(]++))"
 )
 _TOKEN = re.compile(
     r"(?P<comment>(?:#|%|//)[^\n]*|/\*(?s:.*?)(?:\*/|\Z))"
@@ -50,7 +53,7 @@ def _digits(text: str) -> int:
 
 def literal_rows(lines: list[str]) -> list[Row]:
     """A row for each innermost list, and a row of one cell for each variable's name and each setting."""
-    text = "\n".join(lines)
+    text = "\n".join(re.sub(r"^ *+- (?=\[)", "", line) for line in lines)  # YAML puts a dash before each row
     check_cells(sum(map(text.count, " [{(<")))
     scanner = _Scanner(fills_columns="matrix(" in text and not re.search("byrow *= *T", text))
     position = 0
@@ -67,6 +70,7 @@ def literal_rows(lines: list[str]) -> list[Row]:
 @dataclass
 class _Bracket:
     line: int
+    closer: str
     is_row: bool  # it lies in another list and holds none, so its line ends only wrap it
 
 
@@ -98,14 +102,13 @@ class _Scanner:
             case "comment" if self.is_between_statements:
                 self._rows.append(Row(self.line, _cells(text.lstrip("#%/* ")), text, is_comment=True))
             case "call" if text == "c(" and self._fills_columns:  # so its lines are not the matrix's rows
-                self._open.append(_Bracket(self.line, is_row=True))
+                self._open.append(_Bracket(self.line, ")", is_row=True))
             case "call":
                 self._open.append(None)
             case "open":
-                self._open_list()
+                self._open_list(text)
             case "close" if self._open:
-                self._open.pop()
-                self._has_closed_list = True
+                self._close(text)
             case "end":
                 self._end(text)
             case "quoted":
@@ -119,13 +122,19 @@ class _Scanner:
         self._end_row()
         return self._rows
 
-    def _open_list(self) -> None:
+    def _open_list(self, mark: str) -> None:
         if self._has_closed_list:
             self._end_row()
         outer = self._innermost
         if outer:
             outer.is_row = False
-        self._open.append(_Bracket(self.line, is_row=outer is not None))
+        self._open.append(_Bracket(self.line, _CLOSERS[mark], is_row=outer is not None))
+
+    def _close(self, mark: str) -> None:
+        bracket = self._open.pop()
+        if mark != (bracket.closer if bracket else ")"):
+            raise InputError(f"row {self.line}: {quoted(mark)} does not match the bracket that it closes")
+        self._has_closed_list = True
 
     def _end(self, mark: str) -> None:
         bracket = self._innermost

@@ -85,6 +85,7 @@ def rough(text: str) -> float | None:
     return comma if point is None else point
 
 
+@lru_cache(2**16)
 def whole(text: str) -> int | None:
     """The value of a cell that could be an index."""
     match = re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", text)
@@ -93,8 +94,13 @@ def whole(text: str) -> int | None:
 
 def wholes(texts: Sequence[str]) -> list[int]:
     """The cells' values if all are whole, and otherwise nothing."""
-    numbers = [number for text in texts if (number := whole(text)) is not None]
-    return numbers if len(numbers) == len(texts) else []
+    numbers = []
+    for text in texts:
+        number = whole(text)
+        if number is None:
+            return []
+        numbers.append(number)
+    return numbers
 
 
 def counts(texts: Sequence[str]) -> bool:

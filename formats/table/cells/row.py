@@ -70,7 +70,7 @@ class Row:
     def words(self) -> list[str]:
         return [text for text, kind in zip(self.texts, self.kinds, strict=False) if kind == "w"]
 
-    @property
+    @cached_property
     def entries(self) -> int:
         """How many cells hold a number, or stand in for one."""
         return len(self.filled) - len(self.words)

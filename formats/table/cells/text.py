@@ -69,7 +69,10 @@ def _without_closing_semicolons(lines: list[str]) -> list[str]:
 
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        line = wkt.POINT.sub(r'"\g<0>"', line) if '"' not in line else line
+        if not re.search("[\"'(]", line):
+            return [tidy(word) for word in line.split()]
+        if '"' not in line:
+            line = wkt.POINT.sub(r'"\g<0>"', line)
         found = re.findall(r""""([^"]{0,999})"(?!\S)|'([^\W\d][^']{0,99})'(?!\S)|(\S+)""", line)
         return [tidy("".join(choices)) for choices in found]
     try:
@@ -141,8 +144,10 @@ def _spaced(lines: list[str]) -> list[Row]:
     most_names = 2 if has_two_words and not is_wide else 1
 
     def has_split_name(row: Row) -> bool:
+        if len(row.words) <= most_names or "n" not in row.kinds:
+            return False
         is_quoted = '"' in row.raw or len(row.texts) != len(row.raw.split())
-        return "n" in row.kinds and len(row.words) > most_names and not is_quoted
+        return not is_quoted
 
     return [replace(row, texts=list(_joined_words(row))) if has_split_name(row) else row for row in rows]
 

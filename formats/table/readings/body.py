@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from ..cells.numbers import rough
-from ..cells.row import BLANK, Cell
+from ..cells.row import BLANK, Cell, check_cells
 
 Body: TypeAlias = list[list[Cell]]
 
@@ -17,8 +17,10 @@ def extent(row: Sequence[Cell]) -> int:
     return next((len(row) - at for at, cell in enumerate(reversed(row)) if cell.text), 0)
 
 
-def padded(row: list[Cell], width: int) -> list[Cell]:
-    return (row + [BLANK] * (width - len(row)))[:width]
+def padded(body: Body, width: int) -> Body:
+    """The rows, each cut or filled out with blanks to that width."""
+    check_cells(len(body) * width)
+    return [(row + [BLANK] * (width - len(row)))[:width] for row in body]
 
 
 def diagonal(body: Body) -> list[Cell]:
@@ -33,7 +35,7 @@ def with_blank_diagonal(body: Body) -> Body:
 def is_symmetric(body: Body) -> bool:
     """Whether the cells make a square that reads the same across and down."""
     size = len(body)
-    rows = [[cell.text for cell in padded(row, size)] for row in body]
+    rows = [[cell.text for cell in row] for row in padded(body, size)]
     return all(rows[a][b] == rows[b][a] for a in range(size) for b in range(a))
 
 

@@ -18,6 +18,7 @@ from ..cells.tables import Table
 
 # Only what people really write for "no arc" is offered to --missing. Anything else may be a number that was spoilt.
 _MARKS_OF_ABSENCE = PLACEHOLDERS | {"m", "big", "bigm", "no", "closed", "nil", "missing"}
+_MARKS_AFTER_NAMES = (":", "|", "=", "->")
 
 
 def read_costs(cells: Sequence[Cell], table: Table, role: Role) -> Array:
@@ -62,7 +63,9 @@ def unit_note(cells: Sequence[Cell]) -> str:
 
 def as_labels(names: Sequence[str]) -> list[str] | None:
     """Names fit to show: all different, and more than a count from 1."""
-    names = [name.rstrip(": ") or name for name in names] if all(name.endswith(":") for name in names) else names
+    for mark in _MARKS_AFTER_NAMES:
+        if all(name.endswith(mark) and name != mark for name in names):
+            names = [name.removesuffix(mark).rstrip() for name in names]
     if all(name in ("", str(number)) for number, name in enumerate(names, 1)):
         return None
     times = Counter(names)

@@ -101,7 +101,7 @@ def cost_column(listing: Listing, taken: Sequence[int]) -> int:
     """The one column of numbers that is left, or the one that is headed as a cost."""
     rest = [at for at in listing.numeric if at not in taken]
     if len(rest) > 1:
-        headed = [at for at in rest if at in listing.headed("cost")]
+        headed = sorted(set(rest) & set(listing.headed("cost")))
         rest = headed or [at for at in rest if at > min(taken)] or rest
     if not rest:
         raise InputError(f"{listing.table.span}: no column beside the edges' two ends holds costs")

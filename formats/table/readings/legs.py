@@ -85,7 +85,7 @@ def _columns(listing: Listing) -> list[int]:
     rest = [at for at in listing.columns if at not in ends and listing.table.kinds[at] != "w"]
     if len(rest) < 2:
         raise InputError(f"{listing.table.span}: a tdtsp needs rows of from, to, leg and cost")
-    leg = next((at for at in rest if at in listing.headed("leg")), rest[0])
+    leg = min(set(rest) & set(listing.headed("leg")), default=rest[0])
     rest.remove(leg)
     cost = rest[0] if len(rest) == 1 else cost_column(listing, [*ends, leg])
     return [*ends, leg, cost]

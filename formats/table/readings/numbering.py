@@ -81,7 +81,10 @@ def _matched_with_side(numbers: list[str], side: list[str], body: Body, corner: 
         body = with_blank_diagonal(body)
     fillers = {cell.text for cell in diagonal(body)} or {""}
     if corner not in fillers:
-        return NumericHeader(top, size, is_certain=True)
+        # Numbers in no order could also be a first city's costs, with its zero left out or spoilt.
+        is_labelled = corner is None or corner[:1].isalpha()
+        is_certain = is_labelled or top != side or is_rising(side) or _stand_apart(side, body)
+        return NumericHeader(top, size, is_certain)
     if size >= _FEWEST_CONSECUTIVE and is_consecutive(side):
         return NumericHeader(top, size, is_certain=are_unlike_costs(side, body))
     fewest = _FEWEST_RISING if corner else _FEWEST_RISING_BESIDE_A_BLANK

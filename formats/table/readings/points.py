@@ -157,9 +157,10 @@ def _name_column(listing: Listing, axes: list[int]) -> int | None:
     """The best column of names: words that all differ, then any words, then the points' numbers."""
     table = listing.table
     rest = [at for at in listing.columns if at not in axes]
-    wordy = [at for at in listing.wordy if at in rest and sum(map(bool, table.texts(at))) > len(table.rows) / 2]
+    wordy = [at for at in listing.wordy if at not in axes and sum(map(bool, table.texts(at))) > len(table.rows) / 2]
     if wordy:
-        return min(wordy, key=lambda at: (-len(set(table.texts(at))), at not in listing.headed("name")))
+        headed = set(listing.headed("name"))
+        return min(wordy, key=lambda at: (-len(set(table.texts(at))), at not in headed))
     if rest and rest[0] < min(axes) and is_numbering(table.texts(rest[0])):
         return rest[0]
     return None

@@ -1,11 +1,13 @@
 """The ways in which a square's cells can be laid out in rows."""
 
+import re
 from math import isqrt
 from statistics import median_low, mode
 
 from diaby.core.errors import InputError
 from diaby.core.runtime.text import counted
 
+from ..cells.tables import Table
 from .body import Body, diagonal, extent, has_filler_diagonal, is_symmetric, padded, with_blank_diagonal
 from .margins import Frame
 
@@ -70,7 +72,7 @@ def rectangle(frame: Frame, height: int, width: int) -> Body:
     if len(body) != height or is_one_long_row or (are_alike and not usual_extent <= width <= usual_length):
         wanted = "square" if height == width == len(body) else f"{height} by {width}"
         shape = f"{counted(len(body), 'row')} of {counted(usual_extent, 'number')}"
-        raise InputError(f"{table.span} are {shape}, which is not {wanted}")
+        raise InputError(f"{table.span} are {shape}, which is not {wanted}{_note_on_a_neighbour(table)}")
     has_blank_diagonal = not any(cell.text for cell in diagonal(body))
     for at, (row, filled) in enumerate(zip(body, extents, strict=True)):
         lacks_only_its_diagonal = has_blank_diagonal and at == len(row) == width - 1
@@ -78,7 +80,12 @@ def rectangle(frame: Frame, height: int, width: int) -> Body:
         stops_short = filled < width and len(row) < max(usual_length, width)
         if filled > width or (stops_short and not (lacks_only_its_diagonal or is_only_a_name)):
             raise InputError(f"row {table.rows[at].line} has {counted(filled, 'value')}, but the matrix needs {width}")
-    return [padded(row, width) for row in body]
+    return padded(body, width)
+
+
+def _note_on_a_neighbour(table: Table) -> str:
+    beside = re.search("nn_+(?=w?nn)", table.kinds)
+    return f"; if a second table starts in column {beside.end() + 1}, move it below the first" if beside else ""
 
 
 def _check_is_no_broken_triangle(frame: Frame, extents: list[int]) -> None:

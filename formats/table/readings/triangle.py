@@ -27,7 +27,7 @@ def triangle(frame: Frame) -> Triangle | None:
     body = frame.body if is_lower else _upper(frame.body)
     if body is None:
         return None
-    return Triangle([padded(row, len(body)) for row in body], is_lower)
+    return Triangle(padded(body, len(body)), is_lower)
 
 
 def filled_out(frame: Frame, found: Triangle) -> Frame:
