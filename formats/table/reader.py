@@ -80,7 +80,7 @@ def _choice(ways: list[list[Table]], problem: str | None, picks: list[str]) -> C
         flow, distance, *fixed = (_picked(ways, pick) for pick in picks)
         return choose([partial(stacked.read_stack, stacked.Stack(flow, distance, fixed[0] if fixed else None))])
     if picks:
-        return choose([partial(_tour, _picked(ways, picks[0]), problem or "tour")])
+        return choose([partial(_tour, _picked(ways, picks[0]), problem or "tsp")])
     if problem in (None, "qap") and (stackings := list(stacked.stackings(ways, is_qap))):
         return choose(partial(_placement, tables, is_qap) for tables in stackings)
     if is_qap:

@@ -44,7 +44,9 @@ def _lists_of_names(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
     groups = [set(group) for group in found.name_groups]
     explained = []
     for block in blocks(parts):
-        whole = [each for each in block if set(each.names) in groups and len(each.names) > 2 > len(each.numbers)]
+        # Two names may be an edge, and several numbers a row of data.
+        long = [each for each in block if len(each.names) > 2 and len(each.numbers) <= 1]
+        whole = [each for each in long if set(each.names) in groups]
         is_pairing = len({frozenset(each.names) for each in whole}) > 1  # the facilities over their sites
         if not is_pairing:
             explained += whole
@@ -57,12 +59,15 @@ def _lists_of_names(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
 
 def _coordinates(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
     """Points beside a matrix only say where its cities lie."""
+    if found.is_open_ended:
+        return []
     explained = []
-    for block in blocks(parts) if not found.is_open_ended else ():
+    for block in blocks(parts):
         for at, header in enumerate(block[:2]):
             axes = {meaning for text in header.texts for meaning in meanings(text)} - {"name"}
-            if axes in ({"x", "y"}, {"lat", "lon"}) and len(header.texts) <= 3:
-                explained += [each for each in block[at:] if each is header or len(each.numbers) in (2, 3)]
+            points = [each for each in block[at + 1 :] if len(each.numbers) in (2, 3)]
+            if points and axes in ({"x", "y"}, {"lat", "lon"}) and len(header.texts) <= 3:
+                explained += [header, *points]
     return explained
 
 
@@ -97,7 +102,8 @@ def _worked_routes(found: Found, parts: Sequence[Leftover]) -> list[Leftover]:
         shows_arrivals = all(shows(later, *ends) for _, later, *ends in legs)
         shows_departures = all(shows(earlier, *ends) for earlier, _, *ends in legs)
         is_narrow = all(len(each.numbers) < len(place) for each in stops)  # unlike a second matrix
-        if is_narrow and len(legs) >= len(place) - 1 > 1 and (shows_arrivals or shows_departures):
+        is_whole_route = len(legs) >= max(len(place) - 1, 2)
+        if is_narrow and is_whole_route and (shows_arrivals or shows_departures):
             explained += stops
     return explained
 

@@ -89,11 +89,9 @@ class Listing:
         """Whether the headings repeat the first column, as in a matrix. Points may be called X and Y, though."""
         names = {name for at in self.wordy[:1] for name in keys(self.table.texts(at)) if name}
         shared = names & set(keys(self.headings))
-        are_only_axes = (
-            set(map(_MEANING.get, shared)) <= {"x", "y", "z", "lat", "lon"}
-            and len(self.table.rows) > len(self.numeric) <= 3
-        )
-        return len(shared) > 1 and self.table.width > 1 and not are_only_axes
+        are_axes = set(map(_MEANING.get, shared)) <= {"x", "y", "z", "lat", "lon"}
+        is_tall = len(self.table.rows) > len(self.numeric)
+        return len(shared) > 1 and self.table.width > 1 and not (are_axes and is_tall)
 
     def flags(self, *layouts: str) -> dict[str, tuple[str, ...]]:
         """The options that allow a reading of this list in one of those layouts."""

@@ -191,7 +191,8 @@ def _costs(table: Table, ends: Ends, column: int, role: Role) -> tuple[Array, st
     values = np.full((len(names), len(names)), np.nan)
     values[origins, destinations] = costs
     layout = table.options.get("layout")
-    both_ways = layout == "edges" if layout or role == "flow" else _is_undirected(table, values, ends)
+    is_open = layout is None and role != "flow"
+    both_ways = layout == "edges" or (is_open and _is_undirected(table, values, ends))
     if both_ways:
         values[destinations, origins] = costs
     is_paid = (origins != destinations) | (role != "tour")

@@ -40,6 +40,14 @@ class Frame:
         return bool(set(keys(self.header)) & set(keys(self.row_names)))
 
     @property
+    def numbered_margins(self) -> Iterator[list[str]]:
+        """The margins that could also have been costs."""
+        if self.has_index and self.row_names:
+            yield self.row_names
+        if self.has_numeric_header and self.header:
+            yield self.header
+
+    @property
     def flags(self) -> dict[str, tuple[str, ...]]:
         """The options that allow this way. A header of words is no matter of choice."""
         flags: dict[str, tuple[str, ...]] = {}
@@ -60,9 +68,8 @@ def rectangle_frame(table: Table, height: int, width: int) -> Frame:
     """The one way that leaves a body of a known shape."""
     if len(table.rows) == height + 1 and not has_text_header(table):
         table = table.under_first_row()
-    lead = _lead(table)
-    is_too_wide = any(len(row.kinds) - lead > width for row in table.rows) and table.kinds[lead + width] != "w"
-    return _frame(table, None, has_index=is_too_wide and table.kinds[lead + width] != "_", width=width)
+    has_a_column_more = table.kinds[_lead(table) + width :].startswith(("n", "-"))
+    return _frame(table, None, has_index=has_a_column_more, width=width)
 
 
 def has_text_header(table: Table) -> bool:
@@ -107,12 +114,13 @@ def _could_have_index(plain: Frame) -> bool:
 
 
 def _frame(table: Table, numeric: NumericHeader | None, has_index: bool, width: int) -> Frame:
+    """The table with its names, its header and its right margin taken off."""
     lead = _lead(table)
-    sources = {at: table.texts(at) for at in range(lead) if table.kinds[at] == "w"}
+    sources = {at: table.texts(at) for at in range(lead) if table.kinds[at] == "w"}  # the columns that name rows
     body = [row.cells[lead:] for row in table.rows]
     if closing := _closing_names(body, _joined(sources)[0]):
         body = [row[: extent(row) - 1] for row in body]
-        sources = dict.fromkeys(list(sources)[:1] or [-1], closing)
+        sources = {min(sources, default=len(table.kinds)): closing}
     if has_index:
         sources[lead] = table.texts(lead)
         body = [row[1:] for row in body]
@@ -126,9 +134,9 @@ def _frame(table: Table, numeric: NumericHeader | None, has_index: bool, width: 
         header_row, frame.header = found
         frame.account.take([header_row])
     stop = None if closing else _cut_right_margin(frame, width, table.kinds[lead:])
-    unused = sources.keys() - name_columns - {lead - 1} if has_index else sources.keys() - name_columns
-    columns = frozenset(range(len(table.kinds) if stop is None else lead + stop)) - unused
-    frame.account.take(table.rows, columns)
+    end = len(table.kinds) if stop is None else lead + stop
+    unused_words = {at for at in range(lead) if table.kinds[at] == "w" and at not in name_columns}
+    frame.account.take(table.rows, frozenset(range(end)) - unused_words)
     frame.account.take([table.size_line])
     return frame
 

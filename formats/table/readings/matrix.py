@@ -49,9 +49,8 @@ def _as_triangle(frame: Frame, role: Role) -> Candidate | None:
     if frame.has_index and not frame.has_numeric_header and not any(cell.text for cell in diagonal(found.cells)):
         # Take the first column from any triangle, and what is left seems to have a blank diagonal.
         evidence = [each for each in evidence if each not in (Evidence.DIAGONAL, Evidence.SHORT_DIAGONAL)]
-    for is_numbered, margin in ((frame.has_index, frame.row_names), (frame.has_numeric_header, frame.header)):
-        is_count = is_numbered and margin and len(margin) > 2 and is_consecutive(margin)
-        if is_count and margin and are_unlike_costs(margin, found.cells):
+    for margin in frame.numbered_margins:
+        if len(margin) > 2 and is_consecutive(margin) and are_unlike_costs(margin, found.cells):
             evidence.append(Evidence.COUNTING_MARGIN)
     read = partial(_read_triangle, frame, found, role)
     return Candidate(_title("a triangle", frame), {"layout": ("triangle",), **frame.flags}, evidence, read)
@@ -178,7 +177,8 @@ def _paid_on_diagonal(frame: Frame, role: Role) -> list[bool]:
             cell.check_known()
     # `inf` all the way down would bar every placement, so there it is filler too.
     is_all_infinite = all(cell.text.lower() in INFINITE for cell in cells)
-    if role == "tour" or (is_all_infinite and frame.table.options.get("missing") != "none"):
+    is_as_written = {("layout", "matrix"), ("missing", "none")} <= frame.table.options.items()
+    if role == "tour" or (is_all_infinite and not is_as_written):
         return [False] * len(cells)
     return [rough(cell.text) is not None or cell.text.lower() == "inf" for cell in cells]
 

@@ -94,7 +94,8 @@ def _read(listing: Listing, role: Role) -> Found:
     used = list(axes)
     if name_column is not None:
         used.append(name_column)
-        instance.reading += f", names from column {listing.title(name_column)}" if labels else ""
+        if labels:
+            instance.reading += f", names from column {listing.title(name_column)}"
     return Found(instance, listing.account(used), [table], is_open_ended=True)
 
 

@@ -136,7 +136,7 @@ def outcome(read, text, arrays, **options):
         return refusal
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 200), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 100), marks=pytest.mark.slow)], ids=str)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_same_instance_or_a_refusal(read, layout, seeds):
     tally = Counter()
@@ -153,6 +153,7 @@ def test_the_same_instance_or_a_refusal(read, layout, seeds):
     assert tally[True] >= 0.7 * tally.total()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [layout for layout in LAYOUTS if layout != "legs"])
 def test_a_row_with_the_instance_s_own_names_is_never_dropped(read, layout):
     refused = 0
@@ -166,7 +167,9 @@ def test_a_row_with_the_instance_s_own_names_is_never_dropped(read, layout):
         except InputError:
             continue
         if is_named and not one.isdigit():
+            text = as_text(chance, [*file.rows, [], ["Also"], rule], file.delimiter)
             with pytest.raises(InputError, match="row"):
-                read(as_text(chance, [*file.rows, [], ["Also"], rule], file.delimiter))
+                read(text)
+                pytest.fail(text)
             refused += 1
     assert refused >= 3

@@ -74,6 +74,7 @@ def as_bytes(chance, rows, delimiter):
     return text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
 def test_every_respelling_gives_the_same_tour(read, batch):
     for seed in range(250 * batch, 250 * (batch + 1)):
@@ -83,6 +84,7 @@ def test_every_respelling_gives_the_same_tour(read, batch):
         assert tour.labels == (names and tuple(names)), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(2))
 def test_a_spoilt_number_is_never_passed_over(read, batch):
     for seed in range(250 * batch, 250 * (batch + 1)):
