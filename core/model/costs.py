@@ -149,7 +149,7 @@ class Costs:
             return replace(self, constant=self.constant + int(self.fixed.sum()), fixed=self.fixed * 0)
         cubic, from_cubic = _reduced_cubic(self.cubic)
         pair, from_pairs = _reduced_pairs(self.pair)
-        pair, moved_to_fixed = _without_row_minima(pair)
+        moved_to_fixed = _take_out_row_minima(pair)
         fixed, from_fixed = _reduced_fixed(self.fixed + moved_to_fixed)
         constant = self.constant + from_cubic + from_pairs + from_fixed
         return replace(self, constant=constant, fixed=fixed, pair=pair, cubic=cubic)
@@ -244,24 +244,25 @@ def _reduced_pairs(pair: Array) -> tuple[Array, int]:
     taken = 0
     for axis in (1, 0):
         least = table.min(axis, keepdims=True)
-        table = table - least
+        table -= least
         taken += int(least.sum()) // 2  # each pair is listed in both orders
     reduced = np.zeros((m * m, m * m), table.dtype)
     reduced[np.ix_(apart.ravel(), apart.ravel())] = table
     return reduced.reshape(pair.shape), taken
 
 
-def _without_row_minima(pair: Array) -> tuple[Array, Array]:
-    """The pair costs less what level i at stage r pays whoever takes stage s, and those amounts as fixed costs."""
+def _take_out_row_minima(pair: Array) -> Array:
+    """Subtract, in place, what level i at stage r pays whoever takes stage s. Return it as fixed costs."""
     m = len(pair)
     apart = ~np.eye(m, dtype=bool)
     moved = np.zeros((m, m), pair.dtype)
     for half in (np.triu(apart), np.tril(apart)):  # the earlier stage of each pair first, and then the later
         least = pair[:, :, apart].reshape(m, m, m, m - 1).min(3) * half[..., None]  # [r, s, i]
-        in_both_orders = least[..., None] + least.transpose(1, 0, 2)[:, :, None]
-        pair = pair - in_both_orders * apart
-        moved = moved + least.sum(1)
-    return pair, moved
+        pair -= least[..., None]
+        pair -= least.transpose(1, 0, 2)[:, :, None]  # the same pairs, listed in the other order
+        moved += least.sum(1)
+    pair[:, :, ~apart] = 0  # no level takes two stages
+    return moved
 
 
 def _reduced_fixed(fixed: Array) -> tuple[Array, int]:
