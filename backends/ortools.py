@@ -43,10 +43,11 @@ class OrTools(Backend):
         self._apply_options(parameters, settings)
         try:
             result = mathopt.solve(problem, solver, params=parameters)
-        except ValueError as error:
-            if not settings.options:
-                raise
-            raise InputError(f"OR-Tools refused the options {', '.join(settings.options)}: {error}") from None
+        except (ValueError, AttributeError) as error:  # the second is a slip in MathOpt's handling of the first
+            cause = error.__context__ or error
+            if settings.options:
+                raise InputError(f"OR-Tools refused the options {', '.join(settings.options)}: {cause}") from None
+            raise SolverError(f"OR-Tools refused the model: {cause}") from None
 
         reason = result.termination.reason.name
         if reason == "INFEASIBLE":

@@ -13,7 +13,7 @@ from diaby.core.plugins.backend import Availability, Backend, Outcome, Settings
 
 _METHODS = {"dual": "d", "primal": "p"}
 _INFINITY = 1e20
-_SEEDS = 2**31 - 1
+_LARGEST_INT = 2**31 - 1
 _LEAST_SECONDS = 1e-6  # SoPlex takes no time limit of 0
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
@@ -76,7 +76,7 @@ class Scip(Backend):
     def _configure(self, scip: Any, settings: Settings) -> None:
         scip.setParam("limits/gap", settings.gap)
         scip.setParam("limits/time", min(settings.seconds_left(), _INFINITY))
-        scip.setParam("randomization/randomseedshift", settings.seed % _SEEDS)
+        scip.setParam("randomization/randomseedshift", settings.seed % _LARGEST_INT)
         if settings.method:
             scip.setParam("lp/initalgorithm", _METHODS[settings.method])
         known = scip.getParams()
@@ -135,7 +135,7 @@ def _copy_parameters(scip: Any, lp: Any, verbose: bool) -> None:
     for name, own_name in _WHOLE_LP_PARAMETERS.items():
         lp.setIntParam(getattr(SCIP_LPPARAM, own_name), int(scip.getParam(name)))
     if scip.getParam("lp/iterlim") >= 0:
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, scip.getParam("lp/iterlim"))
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, min(scip.getParam("lp/iterlim"), _LARGEST_INT))
     lp.setRealParam(SCIP_LPPARAM.LPTILIM, max(scip.getParam("limits/time"), _LEAST_SECONDS))
     lp.setIntParam(SCIP_LPPARAM.TIMING, scip.getParam("timing/clocktype"))
     lp.setIntParam(SCIP_LPPARAM.LPINFO, int(verbose))

@@ -134,11 +134,11 @@ def _options(model: Model, settings: Settings) -> dict[str, Any]:
         "miprelstop": settings.gap,
         "miprelcutoff": 0,  # by default it skips solutions that are better by less than 0.01%
         "mipaddcutoff": -1e-7,  # and those better by less than 1e-5, which is more than other solvers skip
+        "optimalitytol": 1e-9,  # it scales the costs first, so its default of 1e-6 loses whole units of large ones
         "timelimit": np.clip(settings.seconds_left(), _LEAST_SECONDS, _INFINITY),
     }
     if model.integer is None:
         options |= _METHODS[settings.method or ("dual" if suits_simplex(model) else "barrier")]
-        options["optimalitytol"] = 1e-8  # rougher duals may leave a node just open
     elif settings.method:
         options |= _METHODS[settings.method]
     if settings.crossover is not None:

@@ -20,7 +20,7 @@ from .results import Result, status_of
 
 _AGREEMENT = 1e-5  # of the costs that a solution pays; a solver's tolerances may move its objective by this much
 _ROUNDING_OF_A_COST = 1e-15  # a few roundings of the largest cost, which every reduced cost may pass through
-_ROUNDING_OF_A_BOUND = 1e-12  # of the objective, after the thousands of steps that lead to a bound
+_ROUNDING_OF_A_BOUND = 1e-10  # of the objective, after the thousands of steps that lead to a bound
 _EXACT_WHOLE_NUMBERS = 2.0**53  # a float holds every whole number up to here
 
 _log = logging.getLogger("diaby")

@@ -9,14 +9,16 @@ from typing import Self
 
 import numpy as np
 
+from ..model.indexing import Array
 from ..model.ir import Model
 from .backend import Outcome
 
 LARGE_COST = 2.0**30  # beyond about 1e9, rounding errors reach solvers' tolerances
 
 _SMALL_COST = 2.0**-4  # if even the largest cost is below this, a tolerance of 1e-6 starts to blur the answer
-_INVISIBLE_COST = 2.0**-17  # about 1e-5, the least gain that branch and bound looks for in some solvers
-_LOW_QUANTILE = 0.1  # a few tiny costs are rounding noise; a tenth of them are the model
+_INVISIBLE_GAIN = 2.0**-17  # about 1e-5, the least gain that branch and bound looks for in some solvers
+_LOW_QUANTILE = 0.1  # a few costs may be close by chance; if a tenth of them are, the model is made so
+_ROUNDING = 1e-13  # relative; costs this close are one number, reached in two ways
 _LARGEST_EXPONENT = 20  # scaling aims the largest cost at about 1e6, the top of what solvers advise
 _LINEAR_EXPONENT = 4  # first-order methods converge best on costs that are not far above 1
 
@@ -68,6 +70,13 @@ def _exponent(model: Model) -> int:
         return min(0, max(to_the_top, smallest_to_one))
     if model.integer is None:
         return _LINEAR_EXPONENT - ceil(log2(largest)) if largest < _SMALL_COST else 0
-    if largest < _SMALL_COST or np.quantile(sizes, _LOW_QUANTILE) < _INVISIBLE_COST:
+    if largest < _SMALL_COST or _small_step(sizes) < _INVISIBLE_GAIN:
         return max(0, to_the_top)
     return 0
+
+
+def _small_step(sizes: Array) -> float:
+    """A small difference between one cost and the next, as a guess at how little one solution may gain on another."""
+    ordered = np.unique(sizes)
+    steps = np.diff(ordered, prepend=0)
+    return float(np.quantile(steps[steps > _ROUNDING * ordered], _LOW_QUANTILE))

@@ -75,6 +75,15 @@ def test_costs_of_any_size(solve, factor):
     assert result.objective / factor == pytest.approx(lengths(matrix).min())
 
 
+@pytest.mark.parametrize(("shift", "step"), [(1, 1e-7), (1e8, 1)])
+def test_costs_that_differ_only_in_their_last_digits(solve, shift, step):
+    for seed in range(3):
+        matrix = shift + step * np.random.default_rng(seed).integers(1, 100, (7, 7))
+        result = solve(diaby.TSP(matrix))
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(lengths(matrix).min(), abs=step / 2)
+
+
 def test_costs_that_differ_beyond_the_solvers_digits_are_not_proved(solve):
     matrix = distances(0) + 1e14
     result = solve(diaby.TSP(matrix))

@@ -8,6 +8,8 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
+from diaby.core.errors import InputError
+from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import build, whole_model
 from diaby.core.model.independent_rows import without_dependent_rows
@@ -106,3 +108,9 @@ def test_an_unbounded_model_is_never_optimal(foreign):
         assert foreign.solve(model, Settings()).status == "unbounded"
         for method in foreign.backend.methods:
             assert foreign.solve(model, Settings(method)).status in ("unbounded", "limit"), method
+
+
+def test_ortools_refuses_a_value_that_only_its_solver_checks(installed):
+    settings = Settings(options={"glop.primal_feasibility_tolerance": -1})
+    with SolverProcess(installed("ortools")) as process, pytest.raises(InputError, match="must be non-negative"):
+        process.solve(Model([1], [[1]], [1], [1], [0], [1]), settings)
