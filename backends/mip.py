@@ -57,7 +57,8 @@ class Mip(Backend):
         if status == "OPTIMAL":
             outcome = Outcome("optimal", values, bound=problem.objective_bound)
         else:
-            outcome = Outcome("limit", values, bound=_cbc.bound_at_limit(model, problem.objective_bound))
+            bound = _cbc.bound_at_limit(model, problem.objective_bound, _nodes_searched(problem))
+            outcome = Outcome("limit", values, bound=bound)
         return under_cutoff(outcome, model, float(settings.options.get("cutoff", "inf")))
 
     def _configure(self, problem: Any, settings: Settings) -> None:
@@ -100,6 +101,19 @@ def _load(problem: Any, model: Model) -> Array:
         problem.add_constr(mip.LinExpr(columns[start:end], values[start:end], -right_side, str(sense)))
     problem.add_constr(one == 1)  # CBC crashes on a matrix with no entry
     return rows
+
+
+def _nodes_searched(problem: Any) -> int:
+    """Python-MIP does not pass this on, so ask CBC. If that stops working, 0 is the safe answer."""
+    from cffi import FFI
+    from mip import cbc
+
+    ffi = FFI()  # not Python-MIP's own, whose lock a model that is being collected would wait for
+    ffi.cdef("int Cbc_getNodeCount(void *model);")
+    try:
+        return ffi.dlopen(cbc.libfile).Cbc_getNodeCount(problem.solver._model)
+    except (AttributeError, OSError):
+        return 0
 
 
 @hookimpl

@@ -66,8 +66,10 @@ class Pulp(Backend):
         bound = _bound(verdict, log, model.cost @ values + model.offset)
         if verdict.startswith("Optimal"):
             outcome = Outcome("optimal", values, duals, bound=bound)
+        elif linear:
+            outcome = Outcome("limit", values, duals)
         else:
-            outcome = Outcome("limit", values, duals, bound=None if linear else _cbc.bound_at_limit(model, bound))
+            outcome = Outcome("limit", values, bound=_cbc.bound_at_limit(model, bound, _nodes_searched(log)))
         cutoffs = [float(value) for name, value in settings.options.items() if name.lower() in _spellings("cutoff", 4)]
         return under_cutoff(outcome, model, min(cutoffs, default=inf))
 
@@ -140,6 +142,11 @@ def _bound(verdict: str, log: str, objective: float) -> float | None:
         rounded = float(line[1])
         return rounded - max(5e-4, 5e-6 * abs(rounded))  # the log rounds it, to three decimals or six digits
     return None
+
+
+def _nodes_searched(log: str) -> int:
+    line = re.search(r"^Enumerated nodes:\s+(\d+)", log, re.MULTILINE)
+    return int(line[1]) if line else 0
 
 
 def _full_duals(files: Path, count: int) -> Array:

@@ -128,7 +128,7 @@ def _linear_program(model: Model) -> Any:
 
 
 def _copy_parameters(scip: Any, lp: Any, verbose: bool) -> None:
-    from pyscipopt import SCIP_LPPARAM
+    from pyscipopt.scip import PY_SCIP_LPPARAM as SCIP_LPPARAM
 
     for name, own_name in _REAL_LP_PARAMETERS.items():
         lp.setRealParam(getattr(SCIP_LPPARAM, own_name), scip.getParam(name))

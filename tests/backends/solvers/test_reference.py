@@ -124,7 +124,7 @@ def test_a_loose_option_proves_nothing_false(solve):
 
 
 def test_a_limit_of_the_solvers_own_is_not_the_time_limit(solve):
-    result = solve(diaby.TSP(distances(3, 20)), options=OWN_LIMIT[solve.name], time_limit=600)
+    result = solve(diaby.TSP(distances(3, 12)), options=OWN_LIMIT[solve.name], time_limit=600)
     assert (result.proof, result.limit) == (None, "solver")
 
 
