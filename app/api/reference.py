@@ -15,7 +15,8 @@ from diaby.core.plugins.instance import Instance
 from diaby.core.plugins.outcomes import SOLVERS_TOLERANCE
 from diaby.core.plugins.scaling import CostScale
 
-from .context import SolveContext, SolverConfig
+from .config import SolverConfig
+from .context import SolveContext
 from .results import Result, status_of
 
 _AGREEMENT = 1e-5  # of the costs that a solution pays; a solver's tolerances may move its objective by this much
@@ -108,6 +109,3 @@ def _least_gain_that_matters(model: Model, paid: float) -> float:
     if whole:
         return float(np.gcd.reduce(payable.astype(np.int64))) / 2
     return _AGREEMENT * paid
-
-
-_about_the_true_cost = about_the_true_cost

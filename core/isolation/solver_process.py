@@ -79,10 +79,6 @@ class SolverProcess:
             raise SolverError(f"{self.backend.title} gave {cap!r} as its size cap, not a SizeCap or a whole number")
         return SizeCap(int(cap) if cap else None)
 
-    def size_cap(self, stop: Stop | None = None) -> int | None:
-        """The cap on a linear program, as one number."""
-        return self.cap(stop).linear
-
     def solve(self, model: Model, settings: Settings, stop: Stop | None = None) -> Outcome:
         """Solve until `stop` or the time limit, and report only what holds up.
 

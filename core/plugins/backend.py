@@ -313,9 +313,6 @@ class Backend:
         status = self.solve(replace(model, cost=0 * model.cost), settings).status
         return Outcome("unbounded" if status == "optimal" else status)
 
-    def _own_bounder(self, settings: Settings) -> "Bounder | None":
-        return self.bounder(settings)
-
 
 def _nearest(name: str, known: Iterable[str]) -> list[str]:
     """The few names most like this one, whatever their case. Those that contain it come first."""

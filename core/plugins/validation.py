@@ -1,5 +1,6 @@
 """Checks on what goes to a solver: the settings and the model."""
 
+import sys
 from dataclasses import replace
 from math import isfinite
 from numbers import Real
@@ -73,7 +74,7 @@ def checked_model(model: Model) -> Model:
 
 
 def _floats(name: str, given: Any) -> Array:
-    if np.ma.is_masked(given):
+    if "numpy.ma" in sys.modules and np.ma.is_masked(given):  # loading it would take 15 ms
         raise InputError(f"the model's {name} has masked entries; fill them in")
     try:
         array = np.asarray(given)

@@ -14,7 +14,7 @@ from diaby.core.runtime.stop import Limit
 from ..context import SolveContext, SolverConfig
 from ..large import cheap_bound
 from ..large.findings import Findings
-from ..reference import _about_the_true_cost
+from ..reference import about_the_true_cost
 from ..results import Progress, Result, status_of
 from .cuts import cycle_of, violated_sets
 from .program import SubtourProgram
@@ -80,7 +80,7 @@ class CuttingPlanes:
         used = outcome.values > 0.5
         subtours = violated_sets(graph, used.astype(float), self._context.stop)
         _log.debug("The integer solution of the subtour model has %d subtours", len(subtours))
-        outcome = _about_the_true_cost(model, outcome, program.cost_of(used))
+        outcome = about_the_true_cost(model, outcome, program.cost_of(used))
         self._limit = outcome.limit
         if not subtours:
             self._findings.offer_solution(graph.decode(cycle_of(graph, used)))
