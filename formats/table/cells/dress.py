@@ -64,9 +64,7 @@ def _without_margin_bars(lines: list[str]) -> list[str]:
         return lines
     listed = next(filter(None, map(_LIST_AFTER_A_BAR.search, lines)), None)
     if listed and all(line.count("|") <= 1 for line in lines):
-        return [
-            listed[1].join(part.strip(" \t") for part in line.split("|")) if "|" in line else line for line in lines
-        ]
+        return [re.sub(r" ?\|[ \t]*", listed[1], line) for line in lines]
     if not any(_NUMBERS_IN_A_CELL.search(line) for line in lines):
         return lines
     # The quotes keep a name of several words in one cell.

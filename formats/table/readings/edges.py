@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from math import inf
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -136,7 +137,7 @@ def _check_ends(table: Table, columns: Sequence[int]) -> None:
         is_stray = are_numbers and whole(cell.text) is None and times[cell.text] == 1
         if is_stray or not cell.text.strip("-=:<>→–—|*+ "):
             raise InputError(f"{cell.place}: {quoted(cell.text) if cell.text else 'a blank'} does not name a place")
-        spelling = spellings.setdefault(cell.text.casefold(), cell.text)
+        spelling = spellings.setdefault(normalize("NFKC", cell.text).casefold().rstrip("."), cell.text)
         if len(cell.text) > 1 and spelling != cell.text:
             raise InputError(f"{cell.place}: {quoted(cell.text)} is spelled {quoted(spelling)} elsewhere")
     for row in table.above[-1:] + table.below[:1]:

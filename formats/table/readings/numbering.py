@@ -82,7 +82,7 @@ def _matched_with_side(numbers: list[str], side: list[str], body: Body, corner: 
     fillers = {cell.text for cell in diagonal(body)} or {""}
     if corner not in fillers:
         # Numbers in no order could also be a first city's costs, with its zero left out or spoilt.
-        is_labelled = corner is None or corner[:1].isalpha()
+        is_labelled = corner is None or (corner[:1].isalpha() and len(corner) > 1 and kind_of(corner) == "w")
         is_certain = is_labelled or top != side or is_rising(side) or _stand_apart(side, body)
         return NumericHeader(top, size, is_certain)
     if size >= _FEWEST_CONSECUTIVE and is_consecutive(side):

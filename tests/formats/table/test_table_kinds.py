@@ -155,6 +155,8 @@ def test_small_costs_beside_row_numbers_need_the_user_s_word(read):
         ("d = [[0, 1, 2], [1, 0, 3], [2, 3)0, 0]]", "does not match"),
         (rows("N,R,,N,0,0,0,0"), "second table starts in column 7"),
         (f"Flow¶{NAMED}¶Distance¶{rows('N,R', names='PQST')}¶¶Ash,Bay,Cove,Dale¶Q,P,T,S", "row 13.*names 'Ash'"),
+        ("n/a" + rows("R")[1:], "--header yes.*--header no"),
+        (edges("{A},{B},{c}").replace("Ash", "Ash.", 1), "'Ash' is spelled 'Ash.'"),
         (rows("R")[1:], "--header yes.*--header no"),
         ("d <- matrix(c(0,1,2,3,0,4,5,6,0), nrow = 3)", "not square"),
         ("param d (tr): a b :=¶a 0 1¶b 2 0;", "AMPL"),
