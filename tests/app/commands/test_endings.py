@@ -35,7 +35,7 @@ def test_a_time_limit(command, words):
 
 
 def test_a_gap_stops_early(run):
-    answer = run("solve", "slow.dat", "--gap", 0.2, "--json").json
+    answer = run("solve", "workshop.dat", "--gap", 0.2, "--json").json
     assert (answer["status"], answer["limit"]) == ("feasible", "gap") and 0 < answer["gap"] <= 0.2
 
 
@@ -116,7 +116,9 @@ def test_an_interrupt_reports_the_best_so_far_and_leaves_nothing(tmp_path, endin
     os.close(terminal)
     assert (process.returncode, answer["status"], answer["limit"]) == (128 + ending, "feasible", "interrupt")
     assert not [child for child in children if child.is_running()]
-    assert assert_the_work_is_kept(tmp_path, words.split()[0]).bound == answer["bound"]
+    proof = assert_the_work_is_kept(tmp_path, words.split()[0])
+    assert proof.objective == answer["objective"]
+    assert proof.bound <= answer["bound"]  # the answer may have a better one from the problem's cheap bound
 
 
 def test_a_terminal_that_closes_costs_no_work(tmp_path):
