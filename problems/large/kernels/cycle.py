@@ -2,12 +2,17 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from diaby.core.jit.compiler import inlined
 
 from .chance import Pointer
 
-FORWARD = 1
-BACKWARD = -1
+# These are NumPy's integers, since numba compiles a function once more for each plain constant that it is given.
+FORWARD = np.int64(1)
+BACKWARD = np.int64(-1)
+HOME = np.int64(0)
+EMPTY_LOG = np.int64(0)
 
 
 class Cycle(NamedTuple):

@@ -7,15 +7,16 @@ and t6-t1. Where costs are directed, the only move is the one that reverses noth
 from math import sqrt
 from typing import NamedTuple
 
+import numba
+import numpy as np
+
 from diaby.core.jit.compiler import inlined
 
+from . import FIX, FORBID
 from .chance import Pointer, accepts, below, copy
-from .cycle import BACKWARD, FORWARD, Cycle, following, reverse, reverse_path, steps, swap_segments, undo, wrapped
+from .cycle import BACKWARD, EMPTY_LOG, FORWARD, HOME, Cycle, following, reverse, reverse_path, steps, swap_segments, undo, wrapped
 
-_TWO_OPT = 0
-_TWO_OPT_TWICE = 1
-_REVERSE_BOTH = 2
-_SWAP_SEGMENTS = 3
+_TWO_OPT, _TWO_OPT_TWICE, _REVERSE_BOTH, _SWAP_SEGMENTS = np.arange(4)
 
 _LONGEST_KICKED_SEGMENT = 50
 """A kick within a short stretch is quick to repair, and does not spoil the rest of a long tour."""
@@ -27,10 +28,14 @@ _LOG_MARGIN = 16
 """Room in the log for the reversals of one move and one kick."""
 
 
+_pasted = numba.njit(inline="always")
+"""Marks a large function that is called from one place. `inlined` would compile it again at each level of the calls."""
+
+
 class Graph(NamedTuple):
     size: int
     directed: int
-    dimensions: int  # 0 if `costs` is a matrix; otherwise it holds points, with this many coordinates each
+    has_points: int  # whether `costs` holds x, y and z of each node, and not a matrix
     costs: Pointer
     home_costs: Pointer  # with points, the cost between node 0 and each node
     degree: int
@@ -42,7 +47,7 @@ class Rules(NamedTuple):
     """Rules on positions, which count from node 0."""
 
     count: int
-    rows: Pointer  # [rule, 3]: a kind, a node, and a position or a later node; see `tours.circuit`
+    rows: Pointer  # [rule, 3]: a kind, a node, and a position or a later node
     weight: float  # the price of each step by which a rule is missed
 
 
@@ -56,17 +61,16 @@ class Queue(NamedTuple):
 @inlined
 def _cost(graph: Graph, direction: int, origin: int, destination: int) -> float:
     """The cost of an edge, as met when going round the cycle in that direction."""
-    if graph.dimensions == 0:
-        if direction == FORWARD:
-            return graph.costs[origin * graph.size + destination]
-        return graph.costs[destination * graph.size + origin]
-    if origin == 0 or destination == 0:
+    if not graph.has_points:
+        if direction == BACKWARD:
+            origin, destination = destination, origin
+        return graph.costs[origin * graph.size + destination]
+    if origin == HOME or destination == HOME:
         return graph.home_costs[origin + destination]
-    squares = 0.0
-    for axis in range(graph.dimensions):
-        apart = graph.costs[origin * graph.dimensions + axis] - graph.costs[destination * graph.dimensions + axis]
-        squares += apart * apart
-    return sqrt(squares)
+    x = graph.costs[3 * origin] - graph.costs[3 * destination]
+    y = graph.costs[3 * origin + 1] - graph.costs[3 * destination + 1]
+    z = graph.costs[3 * origin + 2] - graph.costs[3 * destination + 2]
+    return sqrt(x * x + y * y + z * z)
 
 
 @inlined
@@ -84,15 +88,15 @@ def _violation(cycle: Cycle, graph: Graph, rules: Rules) -> int:
         total = 0
         for rule in range(rules.count):
             kind = rules.rows[3 * rule]
-            position = steps(cycle, 0, rules.rows[3 * rule + 1], direction)
+            position = steps(cycle, HOME, rules.rows[3 * rule + 1], direction)
             other = rules.rows[3 * rule + 2]
-            if kind == 0:  # fix
+            if kind == FIX:
                 total += abs(position - other)
-            elif kind == 1:  # forbid
+            elif kind == FORBID:
                 if position == other:
                     total += 1
-            else:  # before
-                total += max(0, position - steps(cycle, 0, other, direction))
+            else:
+                total += max(0, position - steps(cycle, HOME, other, direction))
         if least < 0 or total < least:
             least = total
         if graph.directed:
@@ -108,7 +112,7 @@ def _enqueue(queue: Queue, node: int) -> None:
         queue.nodes[queue.nodes[0]] = node
 
 
-@inlined
+@_pasted
 def _make_move(cycle: Cycle, kind: int, direction: int, nodes: tuple[int, int, int, int, int, int]) -> None:
     t1, t2, t3, t4, t5, t6 = nodes
     if kind == _SWAP_SEGMENTS:
@@ -150,7 +154,7 @@ def _try_move(
     return True
 
 
-@inlined
+@_pasted
 def _finish_move(search: Search, direction: int, nodes: tuple[int, int, int, int], open_gain: float) -> float:
     """Look for t5 and t6, and make the first move that gains. `open_gain` counts the edges up to t3-t4."""
     cycle = search.cycle
@@ -180,7 +184,7 @@ def _finish_move(search: Search, direction: int, nodes: tuple[int, int, int, int
     return 0.0
 
 
-@inlined
+@_pasted
 def _improve_at(search: Search, t2: int, direction: int) -> float:
     """Make the first move found that removes the edge into t2, and return its gain, or 0."""
     cycle = search.cycle
@@ -208,7 +212,7 @@ def _improve_at(search: Search, t2: int, direction: int) -> float:
     return 0.0
 
 
-@inlined
+@_pasted
 def _descend(search: Search, log_length: int) -> float:
     """Improve until the queue is empty or the log is full, and return the gain."""
     queue = search.queue
@@ -223,21 +227,20 @@ def _descend(search: Search, log_length: int) -> float:
 
 
 @inlined
-def _cost_of_cuts(search: Search, first: int, lengths: tuple[int, int, int], is_kicked: bool) -> float:
-    """The cost of the four edges around three segments. After a kick, their ends join the queue."""
+def _cost_of_cuts(search: Search, first: int, lengths: tuple[int, int, int]) -> float:
+    """The cost of the four edges around three segments. Their ends join the queue."""
     cycle = search.cycle
     total = 0.0
     for length in (0, *lengths):
         first = wrapped(cycle, first + length)
         origin = cycle.order[wrapped(cycle, first - 1)]
         total += _cost(search.graph, FORWARD, origin, cycle.order[first])
-        if is_kicked:
-            _enqueue(search.queue, origin)
-            _enqueue(search.queue, cycle.order[first])
+        _enqueue(search.queue, origin)
+        _enqueue(search.queue, cycle.order[first])
     return total
 
 
-@inlined
+@_pasted
 def _kick(search: Search, random: Pointer) -> float:
     """The double bridge: three segments in a row change from A B C to C B A. Returns the change in cost."""
     cycle = search.cycle
@@ -246,21 +249,21 @@ def _kick(search: Search, random: Pointer) -> float:
     b = 1 + below(random, longest)
     c = 1 + below(random, longest)
     first = below(random, cycle.size)
-    removed = _cost_of_cuts(search, first, (a, b, c), False)
+    removed = _cost_of_cuts(search, first, (a, b, c))
     for offset, length in ((0, a + b + c), (0, c), (c, b), (c + b, a)):
         reverse(cycle, first + offset, length)
     violation = _violation(cycle, search.graph, search.rules)
     if violation > search.violation[0] and below(random, _RULE_BREAKING_KICKS) > 0:
-        undo(cycle, 0)
+        undo(cycle, EMPTY_LOG)
         return 0.0
     search.violation[0] = violation
-    return _cost_of_cuts(search, first, (c, b, a), True) - removed
+    return _cost_of_cuts(search, first, (c, b, a)) - removed
 
 
 def iterate(
     size: int,
     directed: int,
-    dimensions: int,
+    has_points: int,
     costs: Pointer,
     home_costs: Pointer,
     degree: int,
@@ -288,7 +291,7 @@ def iterate(
     `excess[0]` says how much more the present one costs.
     """
     cycle = Cycle(size, order, index, log)
-    graph = Graph(size, directed, dimensions, costs, home_costs, degree, neighbours, tolerance)
+    graph = Graph(size, directed, has_points, costs, home_costs, degree, neighbours, tolerance)
     search = Search(cycle, graph, Rules(rule_count, rule_rows, weight), Queue(queued, is_queued), violation)
     violation[0] = _violation(cycle, graph, search.rules)
     within_rules = 0
@@ -302,7 +305,7 @@ def iterate(
         if accepts(random, change + weight * (violation[0] - old_violation), temperature):
             excess[0] += change
         else:
-            undo(cycle, 0)
+            undo(cycle, EMPTY_LOG)
             violation[0] = old_violation
         if violation[0] == 0:
             within_rules += 1

@@ -135,7 +135,7 @@ def _search_graph(circuit: Circuit, task: Task) -> tuple[Graph, float]:
     tolerance = max(0.5, _ROUNDING * largest_finite(costs))
     no_home_costs = np.zeros(1)
     neighbours = np.stack([leading_to, led_to])
-    return Graph(circuit.size, circuit.directed, 0, costs, no_home_costs, degree, neighbours, tolerance), scale
+    return Graph(circuit.size, circuit.directed, False, costs, no_home_costs, degree, neighbours, tolerance), scale
 
 
 def _neighbours(costs: Array, nearness: Array, degree: int) -> Array:

@@ -8,13 +8,9 @@ from diaby.core.model.indexing import Array
 from diaby.core.plugins.instance import Solution
 from diaby.core.rules import Rules
 
+from ..kernels import BEFORE, FIX, FORBID
 from ..restrictions import Restrictions
 from ..scaled import signed
-
-# The kinds of rule in `Route.rule_rows`.
-FIX = 0
-FORBID = 1
-BEFORE = 2
 
 
 class Route:

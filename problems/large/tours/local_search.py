@@ -37,7 +37,7 @@ class Graph(NamedTuple):
 
     size: int
     directed: bool
-    dimensions: int
+    has_points: bool
     costs: Array
     home_costs: Array
     degree: int
