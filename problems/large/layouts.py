@@ -13,7 +13,7 @@ from diaby.core.runtime import memory
 from . import gilmore_lawler
 from .assignments.placing import search_placements
 from .assignments.walk import Walk
-from .pace import Pace
+from .pace import Pace, generator
 from .restrictions import Restrictions
 from .scaled import largest_finite, signed
 
@@ -30,7 +30,8 @@ _MATRICES = 24
 _PAIRS_PER_STEP = 5
 """A move of the tabu search takes one unit of work for this many pairs of a facility and a site."""
 
-_TENURE = 0.5
+_TENURES = (0.15, 0.2, 0.4, 1.5)
+"""Each tabu search draws its longest tenure from these, times the size. Short suits random costs, and long a grid."""
 
 
 def search(instance: "QAP", task: Task, offer: OfferSolution) -> None:
@@ -116,6 +117,7 @@ class _LayoutWalk(Walk):
         self._table = np.zeros((sites, sites))
         scratch = (np.zeros(sites), np.zeros(sites))
         self._layout = (layers.facilities, len(layers.flows), layers.flows, layers.distances, self._table, *scratch)
+        self._random = generator(task.seed)
         self._tabu_pace = Pace(first=8)
 
     def value(self, permutation: Array) -> float:
@@ -137,7 +139,7 @@ class _LayoutWalk(Walk):
         swap_costs = np.zeros((self.size, self.size))
         shift = np.zeros(self.size)
         tabu_until = np.zeros((self.size, self.size), np.int64)
-        longest_tenure = int(_TENURE * self.size) + 1
+        longest_tenure = int(self._random.choice(_TENURES) * self.size) + 1
         step_work = self._layers.facilities * self.size // _PAIRS_PER_STEP + self.size
         done = 0
         for steps in self._tabu_pace.portions(work // step_work + 1, self.stop):

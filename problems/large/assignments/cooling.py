@@ -6,13 +6,18 @@ import numpy as np
 
 from .walk import Walk
 
-# Above the first of these shares of uphill moves taken, a walk is as good as random. Below the second it is frozen.
-_HOT_SHARE = 0.15
-_FROZEN_MOVES = 0.05  # for each element of the permutation, in one pass over all the swaps
+_HOT_SHARE = 0.5
+"""A walk that takes this share of its moves uphill is as good as random. Less misses the large flows of skewed costs."""
 
+_FROZEN_MOVES = 0.05
+"""A walk is frozen if one pass over all the swaps takes fewer moves uphill than this for each element."""
+
+# Each probe is this much colder than the last, and together they span thirty powers of ten.
 _PROBE_FACTOR = 0.6
-_MOST_PROBES = 150  # which spans thirty powers of ten
+_MOST_PROBES = 150
+
 _STAGES = 30
+"""The temperatures in one run. More make no difference."""
 
 
 class Cooling(NamedTuple):
@@ -24,7 +29,7 @@ class Cooling(NamedTuple):
         """Cool quickly from far too hot, doing `work` at each temperature. This is also a first, rough search."""
         temperature = walk.penalty / 100  # too cold to break a rule
         hot = temperature
-        frozen_share = min(2 * _FROZEN_MOVES / walk.size, _HOT_SHARE / 10)
+        frozen_share = _FROZEN_MOVES / (walk.size / 2)
         for _ in range(_MOST_PROBES):
             share = walk.anneal(temperature, work)
             if share > _HOT_SHARE:

@@ -21,14 +21,17 @@ _WORK_GROWTH = 1.03
 _PROBE_WORK_PER_PAIR = 8
 _LEAST_PROBE_WORK = 20_000
 
-_WARMTH = (0.3, 0.7)
+_WARMTH = (0.2, 0.7)
 _TOO_CLOSE = 0.15
 """A child that differs from a member in less than this share of places competes with that member alone."""
 
 _STALE_CHILDREN = 30
 """After this many children in a row that do not join, all members but the best are replaced."""
 
-_TABU = 0.5
+_SUCCESS_MEMORY = 0.8
+_LEAST_WEIGHT = 0.02
+_BREEDING_WORK = 3
+_LONE_GROWTH = 2
 
 
 class Member(NamedTuple):
@@ -45,6 +48,7 @@ class Population:
         self._offer = offer
         self._members: list[Member] = []
         self._record = inf
+        self._success = {"anneal": 0.5, "intensify": 0.5}
         self._work = float(_FIRST_WORK_PER_PAIR * walk.size**2)
 
     def evolve(self, start: Array) -> None:
@@ -58,10 +62,19 @@ class Population:
         self._admit_best()
         cooling = Cooling.measured(walk, max(_LEAST_PROBE_WORK, _PROBE_WORK_PER_PAIR * walk.size**2))
         self._admit_best()
+        self._anneal_alone(cooling)
         while not walk.stop:
             self._members = [min(self._members, key=_value)]
             self._fill(cooling)
             self._breed_until_stale(cooling)
+
+    def _anneal_alone(self, cooling: Cooling) -> None:
+        """Longer and longer runs, until they are worth breeding from. A very large instance gets no further."""
+        size = self._walk.size
+        while self._work < _BREEDING_WORK * size**3 and not self._walk.stop:
+            cooling.run(self._walk, int(self._work))
+            self._admit_best()
+            self._work *= _LONE_GROWTH
 
     def _fill(self, cooling: Cooling) -> None:
         for _ in range(_MEMBERS):
@@ -77,11 +90,19 @@ class Population:
             mother, father = self._random.choice(len(self._members), 2, replace=len(self._members) < 2)
             self._walk.restart(self._crossed(self._members[mother].permutation, self._members[father].permutation))
             work = self._next_work()
-            if not (self._random.random() < _TABU and self._walk.intensify(work)):
+            method = self._choose_method()
+            if method == "anneal" or not self._walk.intensify(work):
                 cooling.run(self._walk, work, warmth=self._random.uniform(*_WARMTH))
             failures += 1
+            self._success[method] *= _SUCCESS_MEMORY
             if self._admit_best():
+                self._success[method] += 1 - _SUCCESS_MEMORY
                 failures = 0
+
+    def _choose_method(self) -> str:
+        """Favour the one whose children have lately joined more often."""
+        weights = np.array(list(self._success.values())) ** 2 + _LEAST_WEIGHT
+        return str(self._random.choice(list(self._success), p=weights / weights.sum()))
 
     def _next_work(self) -> int:
         self._work *= _WORK_GROWTH
