@@ -10,7 +10,8 @@ from diaby.core.plugins.heuristic import CheapBound
 from diaby.core.plugins.instance import Instance, Solution
 from diaby.core.runtime.stop import Stop
 
-from ..context import SolveContext, SolverConfig
+from ..config import SolverConfig
+from ..context import SolveContext
 from ..results import Result, status_of
 from .findings import Effort, Findings
 

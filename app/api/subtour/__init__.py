@@ -10,7 +10,8 @@ from diaby.core.errors import InputError
 from diaby.core.plugins.heuristic import Task
 from diaby.core.plugins.instance import Instance, Solution
 
-from ..context import SolveContext, SolverConfig
+from ..config import SolverConfig
+from ..context import SolveContext
 from ..large import quick_solution
 from ..large.findings import brings
 from ..reference import solve_reference

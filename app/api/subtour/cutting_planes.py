@@ -11,7 +11,8 @@ from diaby.core.plugins.heuristic import TourGraph
 from diaby.core.plugins.instance import Instance, Solution
 from diaby.core.runtime.stop import Limit
 
-from ..context import SolveContext, SolverConfig
+from ..config import SolverConfig
+from ..context import SolveContext
 from ..large import cheap_bound
 from ..large.findings import Findings
 from ..reference import about_the_true_cost

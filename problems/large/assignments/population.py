@@ -13,25 +13,31 @@ from .cooling import Cooling
 from .walk import Walk
 
 _MEMBERS = 10
+"""Six converge too early on Taillard's structured instances, and sixteen too late."""
 
-# Walks start short and grow longer, so that the search is good whenever it is stopped.
+# Walks start short and grow longer, so that the search is good whenever it is stopped. The first is this much work for
+# each pair of elements. Lone runs then double, up to this much for each triple, and those of a population grow slowly.
 _FIRST_WORK_PER_PAIR = 100
+_LONE_GROWTH = 2
+_BREEDING_WORK_PER_TRIPLE = 3
 _WORK_GROWTH = 1.03
 
+# A probe of a temperature must try each swap a few times, and enough moves to measure a small share.
 _PROBE_WORK_PER_PAIR = 8
 _LEAST_PROBE_WORK = 20_000
 
 _WARMTH = (0.2, 0.7)
+"""How far a child is heated, from cold to hot. Hotter would forget its parents."""
+
 _TOO_CLOSE = 0.15
 """A child that differs from a member in less than this share of places competes with that member alone."""
 
 _STALE_CHILDREN = 30
 """After this many children in a row that do not join, all members but the best are replaced."""
 
+# A method's success is a running mean over its last few children. One that fails is still tried now and then.
 _SUCCESS_MEMORY = 0.8
 _LEAST_WEIGHT = 0.02
-_BREEDING_WORK = 3
-_LONE_GROWTH = 2
 
 
 class Member(NamedTuple):
@@ -71,7 +77,7 @@ class Population:
     def _anneal_alone(self, cooling: Cooling) -> None:
         """Longer and longer runs, until they are worth breeding from. A very large instance gets no further."""
         size = self._walk.size
-        while self._work < _BREEDING_WORK * size**3 and not self._walk.stop:
+        while self._work < _BREEDING_WORK_PER_TRIPLE * size**3 and not self._walk.stop:
             cooling.run(self._walk, int(self._work))
             self._admit_best()
             self._work *= _LONE_GROWTH

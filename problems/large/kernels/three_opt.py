@@ -14,7 +14,20 @@ from diaby.core.jit.compiler import inlined
 
 from . import FIX, FORBID
 from .chance import Pointer, accepts, below, copy
-from .cycle import BACKWARD, EMPTY_LOG, FORWARD, HOME, Cycle, following, reverse, reverse_path, steps, swap_segments, undo, wrapped
+from .cycle import (
+    BACKWARD,
+    EMPTY_LOG,
+    FORWARD,
+    HOME,
+    Cycle,
+    following,
+    reverse,
+    reverse_path,
+    steps,
+    swap_segments,
+    undo,
+    wrapped,
+)
 
 _TWO_OPT, _TWO_OPT_TWICE, _REVERSE_BOTH, _SWAP_SEGMENTS = np.arange(4)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from diaby.core.plugins.heuristic import OfferBound, OfferSolution, Task, TourGraph
 
-from . import by_matrix
+from . import by_matrix, by_points
 from .circuit import Route
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ def search(instance: "TSP", task: Task, offer: OfferSolution) -> None:
     if instance.size < _FEWEST_CITIES:
         for order in permutations(range(instance.size)):
             offer(order)
+    elif by_points.suits(instance, route):
+        by_points.search(instance, route, task, offer)
     else:
         by_matrix.search(by_matrix.circuit_of(instance, route), task, offer)
 
@@ -32,7 +34,9 @@ def search(instance: "TSP", task: Task, offer: OfferSolution) -> None:
 def bound(instance: "TSP", task: Task, offer: OfferBound) -> None:
     """Offer rising bounds until they settle."""
     route = Route(instance.size, task.rules)
-    if route.size >= 3:
+    if by_points.suits(instance, route):
+        by_points.bound(instance, task, offer)
+    elif route.size >= 3:
         by_matrix.bound(by_matrix.circuit_of(instance, route), task, offer)
 
 

@@ -3,7 +3,6 @@
 import logging
 from collections import deque
 from functools import partial
-from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -18,7 +17,7 @@ from ..ascent import typical_difference
 from ..scaled import largest_finite
 from .circuit import Circuit, Route
 from .held_karp import HeldKarp
-from .local_search import Graph, IteratedSearch
+from .local_search import Graph, search_cycles
 
 if TYPE_CHECKING:
     from ...tsp import TSP
@@ -46,19 +45,11 @@ def circuit_of(instance: "TSP", route: Route) -> Circuit:
 
 
 def search(circuit: Circuit, task: Task, offer: OfferSolution) -> None:
-    route = circuit.route
     start = task.start or _nearest_neighbour_tour(circuit)
     offer(start)
     graph, scale = _search_graph(circuit, task)
-    rule_rows = route.rule_rows()
     _log.info("Searching by iterated 3-opt on %d neighbours of each city", graph.degree)
-
-    def offer_cycle(cycle: Array) -> None:
-        offer(route.solution_of(cycle, circuit.directed))
-
-    task.on_each_thread(
-        lambda own: IteratedSearch(graph, rule_rows, scale, route.cycle_of(start)).run(own, offer_cycle)
-    )
+    search_cycles(graph, scale, circuit.route, start, task, offer)
 
 
 def bound(circuit: Circuit, task: Task, offer: OfferBound) -> None:
@@ -116,8 +107,8 @@ def _search_graph(circuit: Circuit, task: Task) -> tuple[Graph, float]:
     """
     held_karp = HeldKarp(circuit)
     time_to_keep = (1 - _ROUGH_SHARE) * task.stop.seconds_left()
-    for relaxed in islice(held_karp.ascend(task.stop), _ROUGH_ROUNDS):  # noqa: B007
-        if task.stop.seconds_left() < time_to_keep:
+    for rounds, relaxed in enumerate(held_karp.ascend(task.stop)):  # noqa: B007  (the last one is wanted)
+        if rounds == _ROUGH_ROUNDS or task.stop.seconds_left() < time_to_keep:
             break
     costs = held_karp.penalised(relaxed.penalties)
     nearness = costs

@@ -8,9 +8,12 @@ import numpy as np
 
 from diaby.core.jit import Kernel
 from diaby.core.model.indexing import Array
-from diaby.core.plugins.heuristic import Task
+from diaby.core.plugins.heuristic import OfferSolution, Task
+from diaby.core.plugins.instance import Solution
+from diaby.core.runtime.throttle import Throttle
 
 from ..pace import Pace, kernel_state
+from .circuit import Route
 
 _iterate = Kernel("diaby.problems.large.kernels.three_opt", "iterate")
 
@@ -45,7 +48,20 @@ class Graph(NamedTuple):
     tolerance: float
 
 
-class IteratedSearch:
+def search_cycles(graph: Graph, scale: float, route: Route, start: Solution, task: Task, offer: OfferSolution) -> None:
+    """Search from `start` on each thread. `scale` is a typical difference between two costs."""
+    rule_rows = route.rule_rows()
+
+    def offer_cycle(cycle: Array) -> None:
+        offer(route.solution_of(cycle, graph.directed))
+
+    def search(own: Task) -> None:
+        _IteratedSearch(graph, rule_rows, scale, route.cycle_of(start)).run(own, offer_cycle)
+
+    task.on_each_thread(search)
+
+
+class _IteratedSearch:
     """One thread's cycle."""
 
     def __init__(self, graph: Graph, rule_rows: Array, scale: float, cycle: Array) -> None:
@@ -60,24 +76,31 @@ class IteratedSearch:
         self._is_queued = np.ones(graph.size, np.int64)
         self._violation = np.zeros(1, np.int64)
         self._best = self._order.copy()
+        self._offered = self._order.copy()
         self._excess = np.array([-inf])  # so that the first cycle within the rules is the best
 
     def run(self, task: Task, offer: Callable[[Array], None]) -> None:
         """Search until the task is stopped, and offer each best cycle."""
         random = kernel_state(task.seed)
         pace = Pace(first=1)
-        offered = self._best.copy()
+        throttle = Throttle(task.stop)  # pricing a long tour takes longer than improving it
         rounds_per_stage = _FIRST_ROUNDS_PER_NODE * self._graph.size / _STAGES
         hottest = 0.0  # the first pass only descends
         while not task.stop:
             for temperature in np.linspace(hottest, 0, _STAGES).tolist():
                 for rounds in pace.portions(int(rounds_per_stage) + 1, task.stop):
                     self._iterate(random, temperature, rounds)
-                    if not np.array_equal(self._best, offered):
-                        offered = self._best.copy()
-                        offer(offered)
+                    if throttle.is_due():
+                        with throttle:
+                            self._offer_if_new(offer)
+            self._offer_if_new(offer)
             hottest = _HOTTEST
             rounds_per_stage *= _PASS_GROWTH
+
+    def _offer_if_new(self, offer: Callable[[Array], None]) -> None:
+        if not np.array_equal(self._best, self._offered):
+            self._offered = self._best.copy()
+            offer(self._offered)
 
     def _iterate(self, random: Array, temperature: float, rounds: int) -> None:
         rules = (len(self._rule_rows), self._rule_rows)
