@@ -257,10 +257,10 @@ def _cost_of_cuts(search: Search, first: int, lengths: tuple[int, int, int]) -> 
 def _kick(search: Search, random: Pointer) -> float:
     """The double bridge: three segments in a row change from A B C to C B A. Returns the change in cost."""
     cycle = search.cycle
-    longest = 1 + below(random, min(_LONGEST_KICKED_SEGMENT, (cycle.size - 1) // 3))
-    a = 1 + below(random, longest)
-    b = 1 + below(random, longest)
-    c = 1 + below(random, longest)
+    longest = 1 + below(random, _LONGEST_KICKED_SEGMENT)
+    a = 1 + below(random, min(longest, cycle.size - 3))
+    b = 1 + below(random, min(longest, cycle.size - 2 - a))
+    c = 1 + below(random, min(longest, cycle.size - 1 - a - b))
     first = below(random, cycle.size)
     removed = _cost_of_cuts(search, first, (a, b, c))
     for offset, length in ((0, a + b + c), (0, c), (c, b), (c + b, a)):

@@ -15,6 +15,7 @@ from diaby.core.runtime import memory
 
 from ..ascent import typical_difference
 from ..scaled import largest_finite
+from . import patching
 from .circuit import Circuit, Route
 from .held_karp import HeldKarp
 from .local_search import Graph, search_cycles
@@ -48,8 +49,13 @@ def search(circuit: Circuit, task: Task, offer: OfferSolution) -> None:
     start = task.start or _nearest_neighbour_tour(circuit)
     offer(start)
     graph, scale = _search_graph(circuit, task)
+    route = circuit.route
+    if circuit.directed and not route.has_position_rules:
+        cycle = patching.improved(graph.costs, route.cycle_of(start), task.stop)
+        start = route.solution_of(cycle, directed=True)
+        offer(start)
     _log.info("Searching by iterated 3-opt on %d neighbours of each city", graph.degree)
-    search_cycles(graph, scale, circuit.route, start, task, offer)
+    search_cycles(graph, scale, route, start, task, offer)
 
 
 def bound(circuit: Circuit, task: Task, offer: OfferBound) -> None:
