@@ -15,10 +15,10 @@ from .context import SolveContext
 from .results import Result, status_of
 from .search import SearchOptions, solve_by_search
 
-# The LP needs this many sweeps, its set-up counted in, before its bound passes a cheap one.
-_SWEEPS_THAT_PAY = 40
+# With fewer sweeps than this, its set-up counted in, the LP neither closes a root nor passes the cheap bounds.
+_SWEEPS_THAT_PAY = 150
 _SECONDS_AN_ENTRY = 2e-9  # of a sweep on one core, which is bound by memory and so varies little
-_ALWAYS_PAYS = 20  # levels; below this, those sweeps take less time than loading a heuristic does
+_ALWAYS_PAYS = 20  # levels; below this, those sweeps take about a second at most
 
 _SMALLEST_TOUR_FOR_A_CHEAP_PROOF = 18  # levels; the LP proves a shorter tour in about a second anyway
 _SECONDS_FOR_A_CHEAP_PROOF = 0.3

@@ -74,12 +74,17 @@ class Checkpoint:
     def __init__(self, path: atomic.FilePath, costs: Costs, rules: Rules) -> None:
         """Read the file if it exists. One that is damaged, or for other costs or rules, raises InputError."""
         self.path = Path(path)
-        self.journal_path = Path(f"{self.path}.proof")
+        self.journal_path = Path(f"{self.path}.journal")
         self._subject = {"costs": _digest_of_costs(costs), "rules": _digest(rules.canonical_text().encode())}
         if atomic.is_stream(path):
             raise InputError(f"{path}: a checkpoint must be a regular file")
         atomic.check_writable(path)
         self._trees = self._read() if self.path.exists() else []
+
+    def refuse_clash(self, certificate: atomic.FilePath) -> None:
+        """A certificate may take the place of neither the checkpoint nor its journal."""
+        if Path(certificate).resolve() in (self.path.resolve(), self.journal_path.resolve()):
+            raise InputError(f"{certificate}: the checkpoint {self.path} needs that file; choose another name")
 
     def solutions(self) -> list[Assignment]:
         """Those of every saved tree."""

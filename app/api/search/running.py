@@ -120,6 +120,7 @@ class SearchRunner:
         assert self.options.certificate is not None
         journal = None
         if self.checkpoint is not None:
+            self.checkpoint.refuse_clash(self.options.certificate)
             journal = stack.enter_context(closing(self.checkpoint.open_journal(saved)))
         header = certificate.header(self.instance.rules)
         return stack.enter_context(ProofFile(self.options.certificate, header, journal))

@@ -31,6 +31,8 @@ def solve_some(monkeypatch, tmp_path):
     def solve(instance, nodes=10**6, **options):
         stop = Event()
         left = [nodes]
+        if not nodes:
+            stop.set()
 
         def counted(self, result, threads):
             before = result.nodes
@@ -71,7 +73,7 @@ def test_a_run_that_wants_a_certificate_starts_again_and_keeps_the_other_tree(de
     instance, optimum = deep
     solve_some(instance, 12)
     before = json.loads((tmp_path / "saved").read_text())["state"]["trees"]
-    solve_some(instance, 2, certificate=tmp_path / "proof")
+    solve_some(instance, 0, certificate=tmp_path / "proof")
     assert "starts again" in caplog.text
     assert json.loads((tmp_path / "saved").read_text())["state"]["trees"][:1] == before
     solve_some(instance, certificate=tmp_path / "proof")
@@ -84,7 +86,7 @@ def test_a_run_that_wants_a_certificate_starts_again_and_keeps_the_other_tree(de
 def test_a_cut_overrun_or_changed_journal_still_ends_in_a_valid_certificate(deep, solve_some, tmp_path, damage):
     instance, _ = deep
     solve_some(instance, 6, certificate=tmp_path / "proof")
-    journal = tmp_path / "saved.proof"
+    journal = tmp_path / "saved.journal"
     journal.write_bytes(damage(journal.read_bytes()))
     solve_some(instance, certificate=tmp_path / "proof")
     assert diaby.verify_certificate(instance, tmp_path / "proof").status == "optimal"
@@ -131,6 +133,12 @@ def test_a_checkpoint_of_another_question_is_refused(deep, solve_some):
         solve_some(case("qap", 7, "whole", 2)[0])
     with pytest.raises(diaby.InputError, match="other rules"):
         solve_some(instance.with_rules(forbid=[(0, 0)]))
+
+
+@pytest.mark.parametrize("name", ["saved", "saved.journal"])
+def test_a_certificate_cannot_take_the_place_of_the_checkpoint(deep, solve_some, tmp_path, name):
+    with pytest.raises(diaby.InputError, match="choose another name"):
+        solve_some(deep[0], certificate=tmp_path / name)
 
 
 def test_a_checkpoint_of_version_1_goes_on(tmp_path):
