@@ -45,9 +45,8 @@ def search(instance: Instance, task: Task, offer: OfferSolution) -> None:
     """Late acceptance hill climbing, which needs no temperature. Each pass has twice the memory of the last."""
     _log.info("The problem %s brings no heuristic; searching by late acceptance", instance.problem)
     climber = _Climber(instance, task, offer)
-    if task.start is None:
-        levels = list(range(instance.levels))
-    else:
+    levels = list(range(instance.levels))
+    if task.start is not None:
         levels = _inverse(instance.encode(task.start))
     climber.score(levels)
     memory_length = 1

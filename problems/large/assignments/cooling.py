@@ -7,7 +7,7 @@ import numpy as np
 from .walk import Walk
 
 _HOT_SHARE = 0.5
-"""A walk that takes this share of its moves uphill is as good as random. Less misses the large flows of skewed costs."""
+"""A walk that takes this share of its moves uphill is as good as random. With less, large flows never move."""
 
 _FROZEN_MOVES = 0.05
 """A walk is frozen if one pass over all the swaps takes fewer moves uphill than this for each element."""

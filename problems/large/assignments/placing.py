@@ -17,10 +17,7 @@ def search_placements(
 ) -> None:
     """Evolve a population on each thread. A walk's permutation lists the facilities' sites, then the empty sites."""
     facilities = restrictions.items
-    if task.start is None:
-        sites = restrictions.nearest_kept(np.arange(facilities))
-    else:
-        sites = np.array(task.start)
+    sites = restrictions.nearest_kept(np.array(task.start or range(facilities)))
     start = np.concatenate([sites, np.setdiff1d(np.arange(restrictions.places), sites)])
 
     def offer_permutation(permutation: Array) -> None:

@@ -1,7 +1,7 @@
 """The TSP: iterated 3-opt, the Held-Karp bound, and the graph for the subtour formulation.
 
 `circuit` turns the rules into a closed cycle. `by_matrix` works from all the costs, and `by_points` from coordinates
-alone, for tours whose matrix would be too large.
+alone, for tours whose matrix would be too large. `patching` gives directed costs a good start.
 """
 
 from itertools import permutations
