@@ -22,7 +22,8 @@ from diaby.core.plugins.backend import Backend, Settings
 
 from ..api import files
 from ..api.bounding import bound
-from ..api.context import SolverConfig, check_choice, checked_time_limit
+from ..api.config import SolverConfig, check_choice
+from ..api.context import checked_time_limit
 from .cases import Case, Sources
 from .rows import run_name
 

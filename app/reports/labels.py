@@ -97,7 +97,7 @@ def _extent(axes: Axes, text: str) -> Array:
     sample = axes.text(0, 0, text)
     size = sample.get_window_extent().size
     sample.remove()
-    return size
+    return np.array(size)
 
 
 def _box_beside(dot: Array, unit: Array, clearance: float, extent: Array) -> Bbox:

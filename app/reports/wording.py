@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from diaby.core.errors import InputError
 from diaby.core.plugins.instance import Instance, Solution
-from diaby.core.rules.names import Names, items_of, places_of
+from diaby.core.rules.names import Names
 from diaby.core.runtime.text import counted, printable
 
 from ..api import summary
@@ -14,7 +14,6 @@ from ..api.results import BoundResult, Result
 from ..api.summary import bound_number, number, percent
 
 _MOST_ALTERNATIVES = 100  # a longer table is for a program, which has `result.alternatives`
-_MOST_STOPS_SPELLED_OUT = 30  # in one cell of a table
 
 
 class Table(NamedTuple):
@@ -127,15 +126,13 @@ def alternatives_tables(result: Result, asked: int = 1) -> dict[str, Table]:
     instance = result.instance
     best = result.alternatives[0].solution
     lines = [
-        [str(rank), number(each.objective), _in_one_line(instance, each.solution, best)]
+        [str(rank), number(each.objective), summary.solution_on_one_line(instance, each.solution, best)]
         for rank, each in enumerate(result.alternatives[:_MOST_ALTERNATIVES], 1)
     ]
     title = _alternatives_title(result, asked)
     if len(result.alternatives) > _MOST_ALTERNATIVES:
         title += f": the first {_MOST_ALTERNATIVES}"
-    by_changes = not instance.is_tour and places_in(instance, best) is not None
-    last_heading = "changes from the best" if by_changes else "solution"
-    return {title: Table(["rank", objective_word(instance), last_heading], ">><", lines)}
+    return {title: Table(["rank", objective_word(instance), "solution"], ">><", lines)}
 
 
 def _alternatives_title(result: Result, asked: int) -> str:
@@ -145,26 +142,6 @@ def _alternatives_title(result: Result, asked: int) -> str:
     if found < asked:
         return f"All solutions, of which there are only {found}"
     return f"The {found} best solutions"
-
-
-def _in_one_line(instance: Instance, solution: Solution, best: Solution) -> str:
-    """A tour is spelled out. Layouts look much alike, so only the items that have moved are named."""
-    items = items_of(instance)
-    if instance.is_tour:
-        names = short_names(items)
-        stops = solution if instance.rules.open else (*solution, solution[0])
-        return first_few([names[city] for city in stops], _MOST_STOPS_SPELLED_OUT, " → ")
-
-    places = places_in(instance, solution)
-    best_places = places_in(instance, best)
-    if places is None or best_places is None:
-        return "; ".join(instance.describe(solution))
-    moves = [
-        f"{items.name(item)} → {places_of(instance).name(place)}"
-        for item, place in enumerate(places)
-        if place != best_places[item]
-    ]
-    return first_few(moves, _MOST_STOPS_SPELLED_OUT) or "-"
 
 
 def _numbers(count: int) -> list[str]:
