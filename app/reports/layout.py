@@ -18,7 +18,9 @@ from .ties import Tie, heaviest_ties
 from .wording import objective_word, places_in, short_names
 
 _LINES_A_FACILITY = 1.5  # enough to show who belongs together, and few enough to follow
-_MOST_LINES = 100
+_MOST_LINES = 50
+_LINES_AT_FULL_WIDTH = 15  # more are drawn thinner, so that together they hide no more of the picture
+_NAME_LENGTHS = 1.6  # a facility with its site takes about this much more room than a city's name
 _LEAST_GAP_TIMES_SITES = 1.2  # sites that are nearer than this over their number leave no room for names
 _POINTS_AN_ARC = 30
 _BEND = 0.25  # of an arc's length; the middle then lies a quarter as far from the straight line
@@ -29,7 +31,7 @@ def layout_picture(instance: Instance, solution: Solution, objective: float | No
     places = places_in(instance, solution)
     if places is None:
         return None
-    is_named = plane.has_room_for_names(instance.place_count, width)
+    is_named = plane.has_room_for_names(round(_NAME_LENGTHS * instance.place_count), width)
     mapped = _site_map(instance, is_named)
     sites = plane.on_circle(instance.place_count) if mapped is None else plane.turned_to_fit(mapped, width)
     occupied = sites[list(places)]
@@ -84,9 +86,11 @@ def _site_texts(instance: Instance, places: Sequence[int], width: float) -> list
 def _draw_ties(axes: Axes, facilities: Array, ties: Sequence[Tie]) -> Array:
     """Draw each tie by its weight, and return points along them all."""
     arcs = []
+    thinning = _LINES_AT_FULL_WIDTH / max(len(ties), _LINES_AT_FULL_WIDTH)
     for tie in ties:
         arc = _arc(facilities[tie.first], facilities[tie.second])
-        axes.plot(*arc.T, color=BLUE, linewidth=0.5 + 4 * tie.share, alpha=0.3 + 0.5 * tie.share, clip_on=False)
+        line_width = 0.5 + 4 * thinning * tie.share
+        axes.plot(*arc.T, color=BLUE, linewidth=line_width, alpha=0.3 + 0.5 * tie.share, clip_on=False)
         arcs.append(arc)
     return np.array(arcs)
 

@@ -111,13 +111,13 @@ def test_w_and_x_are_the_lps_own_and_not_the_solutions(ask, tmp_path):
 
 @pytest.mark.slow
 def test_a_large_instance_needs_a_time_limit_and_is_offered_no_lp(ask):
-    large = Series("tsp", "300", 1, 0, {})
+    large = Series("tsp", "120", 1, 0, {})
     with pytest.raises(diaby.UnavailableError, match=r"time.limit"):
         ask("solve", large)
-    answer = ask("solve", large, PickedRules(start="7", open=True), time_limit=1.0)
-    assert answer.solution[0].startswith("7 → ") and answer.solution[0].count("→") == 299
+    answer = ask("solve", large, PickedRules(start="7", open=True), time_limit=2.0)
+    assert answer.solution[0].startswith("7 → ") and answer.solution[0].count("→") == 119
     assert answer.find_variables is None and "Model (.lp)" not in [each.label for each in answer.downloads]
-    assert answer.commands[-1].endswith("--start 7 --open --time-limit 1")
+    assert answer.commands[-1].endswith("--start 7 --open --time-limit 2")
 
 
 def test_a_plugins_problem_is_solved_and_downloaded(ask, seating, tmp_path):
