@@ -1,19 +1,28 @@
-"""What users rely on. public_surface.txt may gain lines, but a line that is there must keep working."""
+"""What users rely on. public_surface.txt may gain lines, but a line that is there must keep working.
+
+Run this file to pin what is new.
+"""
 
 import dataclasses
 import inspect
 import json
+import re
 import shutil
+import sys
+import tempfile
+from contextlib import chdir
 from importlib import import_module
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 import diaby
 from diaby.commands import cli
 from diaby.core import hooks
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
+PINNED = HERE / "public_surface.txt"
 RUNS = [
     "solve counterexample.json --show w,x -o best.sln --certificate proof",
     "bound counterexample.json --show w,x",
@@ -76,6 +85,48 @@ def surface():
     return [*python_names(), *options(), *json_keys()]
 
 
+def subject_and_words(line):
+    """What a line is about, and what it promises: a signature's parameters, or else names, options or keys."""
+    if "(" in line:
+        name, _, parameters = line.removesuffix(")").partition("(")
+        return f"{name}()", re.split(r", (?![^(]*\))", parameters) if parameters else []
+    if line.startswith("diaby "):
+        _, command, *words = line.split()
+        return command, words
+    subject, _, words = line.partition(":")
+    return subject, words.split()
+
+
+def lost(pinned, present):
+    """The pinned lines that the present surface does not honour."""
+    promises = dict(map(subject_and_words, present))
+    for line in pinned:
+        subject, words = subject_and_words(line)
+        now = promises.get(subject)
+        by_position = words[: words.index("*")] if "*" in words else words
+        if now is None or not set(words) <= set(now):
+            yield line
+        elif subject.endswith("()") and now[: len(by_position)] != by_position:
+            yield line
+
+
+@pytest.mark.slow
 def test_the_public_surface_is_as_pinned(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert surface() == (HERE / "public_surface.txt").read_text().splitlines()
+    pinned, present = PINNED.read_text().splitlines(), surface()
+    assert not list(lost(pinned, present))
+    assert set(present) <= set(pinned), "if the new names are meant to stay, run `python tests/test_public_surface.py`"
+
+
+@pytest.mark.parametrize("now", ["f(a, *, c=1)", "f(b, a, *, c=1)", "f(a, b, *, c=2)", "g(a, b, *, c=1)"])
+def test_a_changed_signature_counts_as_lost(now):
+    assert list(lost(["f(a, b, *, c=1)"], [now]))
+    assert not list(lost(["f(a, b, *, c=1)"], ["f(a, b, e=(), *, d=0, c=1)"]))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        pinned, present = PINNED.read_text().splitlines(), surface()
+    if broken := list(lost(pinned, present)):
+        sys.exit("\n".join(["These must keep working:", *broken]))
+    PINNED.write_text("".join(f"{line}\n" for line in dict.fromkeys([*pinned, *present])))

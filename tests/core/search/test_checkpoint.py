@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 from threading import Event
 
@@ -155,7 +156,7 @@ def test_progress_shows_the_tree_closing(deep):
     diaby.solve(deep[0], local_search=False, progress=moments.append, threads=1)
     shares = [now.closed for now in moments]
     assert shares[0] < 0.5 and shares[-1] == 1
-    assert all(later >= earlier - 1e-9 for earlier, later in zip(shares, shares[1:], strict=False))
+    assert all(later >= earlier - 1e-9 for earlier, later in pairwise(shares))
 
 
 @pytest.mark.slow
