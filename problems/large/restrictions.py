@@ -112,7 +112,7 @@ class Restrictions:
         order = []
         while ready:
             _, item = heapq.heappop(ready)
-            order.append(item)
+            order.append(int(item))
             waiting_for -= self.precedes[item]
             for successor in np.flatnonzero(self.precedes[item] & (waiting_for == 0)):
                 heapq.heappush(ready, (wanted[successor], successor))

@@ -46,7 +46,7 @@ class _Timetable:
         home = rules.start or 0
         self.restrictions = Restrictions.of_tour(rules, size, home)
         self.cities = np.roll(np.arange(size), -1 - home)
-        self.legs = signed(instance.matrices[np.ix_(range(size), self.cities, self.cities)], rules.maximize)
+        self.legs = signed(instance.matrices[np.ix_(np.arange(size), self.cities, self.cities)], rules.maximize)
         self.legs = np.ascontiguousarray(self.legs)
         if rules.open:
             self.legs[-1] = 0

@@ -1,6 +1,7 @@
 """Instances that are too large for the LP: a heuristic's best solution, beside a cheap bound.
 
-`findings` runs what a problem brings and keeps the best of it. `generic` serves a problem that brings nothing.
+`findings` runs what a problem brings and keeps the best of it. `generic` serves a problem that brings nothing, and
+`semidefinite` raises the bound of a layout where there is time.
 """
 
 import logging
@@ -31,7 +32,7 @@ def solve_large(
         context.note(findings.objective, findings.shown_bound, 0)
         return findings.is_proved or findings.is_within(gap)
 
-    findings.gather(Effort(config.threads, config.settings.seed), context.stop, is_enough)
+    findings.gather(Effort(config.threads, config.settings.seed, tightens=True), context.stop, is_enough)
     is_close = is_enough()
     proved = findings.is_proved
     limit = None

@@ -17,7 +17,7 @@ from diaby.core.plugins.instance import Instance, Solution
 from diaby.core.runtime.stop import GRACE, POLL_SECONDS, Stop, in_background
 
 from ..results import Progress
-from . import generic
+from . import generic, semidefinite
 
 _log = logging.getLogger("diaby")
 
@@ -32,6 +32,7 @@ class Effort(NamedTuple):
     seed: int = 0
     searches: bool = True
     bounds: bool = True
+    tightens: bool = False  # whether to go on from the cheap bound to the semidefinite one
 
 
 class Findings:
@@ -57,8 +58,7 @@ class Findings:
             search = problem.heuristic if brings(problem, "heuristic") else partial(generic.search, instance)
             jobs.append(in_background(lambda: search(task, self.offer_solution), daemon=True))
         if effort.bounds:
-            bound = problem.cheap_bound if brings(problem, "cheap_bound") else partial(generic.bound, instance)
-            jobs.append(in_background(lambda: bound(task, self.offer_bound), daemon=True))
+            jobs.append(in_background(lambda: self._find_bounds(task, effort), daemon=True))
         try:
             while _are_running(jobs, POLL_SECONDS) and not stop and not is_enough():
                 pass
@@ -68,6 +68,16 @@ class Findings:
         with self._lock:
             self._is_open = False  # a job that overruns must not change an answer that is being reported
         self._check_bound()
+
+    def _find_bounds(self, task: Task, effort: Effort) -> None:
+        instance = self._instance
+        problem = instance.without_rules()
+        if brings(problem, "cheap_bound"):
+            problem.cheap_bound(task, self.offer_bound)
+        else:
+            generic.bound(instance, task, self.offer_bound)
+        if effort.tightens:
+            semidefinite.bound(instance, lambda: self.solution, task.stop, self.offer_bound)
 
     def offer_solution(self, solution: Sequence[int]) -> None:
         """Price a solution, and keep it if it is the best. One that is barred or breaks a rule is passed over."""

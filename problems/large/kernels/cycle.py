@@ -18,7 +18,7 @@ EMPTY_LOG = np.int64(0)
 class Cycle(NamedTuple):
     size: int
     order: Pointer  # the node at each index
-    index: Pointer  # the index of each node
+    place: Pointer  # the index of each node
     log: Pointer  # log[0] counts the reversals; reversal k, from 1, began at log[2k] and was log[2k + 1] long
 
 
@@ -34,13 +34,13 @@ def wrapped(cycle: Cycle, index: int) -> int:
 
 @inlined
 def following(cycle: Cycle, node: int, direction: int) -> int:
-    return cycle.order[wrapped(cycle, cycle.index[node] + direction)]
+    return cycle.order[wrapped(cycle, cycle.place[node] + direction)]
 
 
 @inlined
 def steps(cycle: Cycle, origin: int, destination: int, direction: int) -> int:
     """How many steps in that direction lead from one node to the other."""
-    return wrapped(cycle, direction * (cycle.index[destination] - cycle.index[origin]))
+    return wrapped(cycle, direction * (cycle.place[destination] - cycle.place[origin]))
 
 
 @inlined
@@ -51,8 +51,8 @@ def _reverse_unlogged(cycle: Cycle, first: int, length: int) -> None:
         other = cycle.order[last]
         cycle.order[first] = other
         cycle.order[last] = one
-        cycle.index[other] = first
-        cycle.index[one] = last
+        cycle.place[other] = first
+        cycle.place[one] = last
         first = wrapped(cycle, first + 1)
         last = wrapped(cycle, last - 1)
 
@@ -80,7 +80,7 @@ def reverse_path(cycle: Cycle, outside: int, first: int, last: int) -> None:
     """Reverse the path from `first` to `last` that leads away from `outside`, or else the rest, if that is shorter."""
     if following(cycle, outside, FORWARD) != first:
         first, last = last, first
-    start = cycle.index[first]
+    start = cycle.place[first]
     length = steps(cycle, first, last, FORWARD) + 1
     if 2 * length > cycle.size:
         start += length
@@ -95,12 +95,12 @@ def swap_segments(cycle: Cycle, one: int, two: int, three: int) -> None:
     second = steps(cycle, two, three, FORWARD)
     third = cycle.size - first - second
     # Swapping any two segments gives the same cycle, so the longest can stay where it is.
-    start = cycle.index[one]
+    start = cycle.place[one]
     if first > second and first > third:
-        start = cycle.index[two]
+        start = cycle.place[two]
         first, second = second, third
     elif second > third:
-        start = cycle.index[three]
+        start = cycle.place[three]
         first, second = third, first
     reverse(cycle, start, first + second)
     reverse(cycle, start, second)

@@ -59,7 +59,7 @@ class Graph(NamedTuple):
 class Rules(NamedTuple):
     """Rules on positions, which count from node 0."""
 
-    count: int
+    size: int
     rows: Pointer  # [rule, 3]: a kind, a node, and a position or a later node
     weight: float  # the price of each step by which a rule is missed
 
@@ -99,7 +99,7 @@ def _violation(cycle: Cycle, graph: Graph, rules: Rules) -> int:
     least = -1
     for direction in (FORWARD, BACKWARD):
         total = 0
-        for rule in range(rules.count):
+        for rule in range(rules.size):
             kind = rules.rows[3 * rule]
             position = steps(cycle, HOME, rules.rows[3 * rule + 1], direction)
             other = rules.rows[3 * rule + 2]

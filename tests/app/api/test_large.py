@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import diaby
+from diaby.api.large.findings import Effort, Findings
 from diaby.core.errors import InputError, SolverError
+from diaby.core.runtime.stop import Stop
 from diaby.plugin import CheapBound, Costs, Instance
 
 PATIENCE = 30  # seconds; each run ends sooner, on a proof or a gap, unless it fails
@@ -144,3 +146,14 @@ def test_a_public_layout_comes_within_half_a_percent(data, name, best_known):
     instance = diaby.read(data / "beyond" / f"{name}.dat")
     result = diaby.solve(instance, time_limit=PATIENCE, progress=stop_when_close, stop=stop)
     assert result.bound < best_known <= result.objective <= 1.005 * best_known
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_semidefinite_bound_takes_over_from_the_cheap_one(maximize):
+    instance = diaby.generate("qap", 7, seed=1).with_rules(fix=[(2, 4)], maximize=maximize)
+    least = min(instance.sign * cost for cost in map(instance.cost, permutations(range(7))) if cost != inf)
+    findings = Findings(instance)
+    findings.gather(Effort(searches=False, tightens=True), Stop(), lambda: False)
+    assert findings.bound.source == "a semidefinite relaxation"
+    assert instance.sign * findings.bound.value <= least
