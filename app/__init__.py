@@ -40,10 +40,10 @@ if TYPE_CHECKING:
     from diaby.problems.tsp import TSP
 
     from .api.bounding import bound
-    from .api.exporting import export, model_size
     from .api.files import generate, read, write
-    from .api.instance_model import InstanceModel
-    from .api.modelling import build_model, solve_model
+    from .api.models.exporting import export, model_size
+    from .api.models.instance_model import InstanceModel
+    from .api.models.modelling import build_model, solve_model
     from .api.results import Alternative, BoundResult, CertificateVerdict, Progress, Result
     from .api.solutions import Verdict, verify_solution, write_solution
     from .api.solving import solve
@@ -90,10 +90,10 @@ __all__ = [
 # The module of each name. It is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
     "api.bounding": ("bound",),
-    "api.exporting": ("export", "model_size"),
+    "api.models.exporting": ("export", "model_size"),
     "api.files": ("generate", "read", "write"),
-    "api.instance_model": ("InstanceModel",),
-    "api.modelling": ("build_model", "solve_model"),
+    "api.models.instance_model": ("InstanceModel",),
+    "api.models.modelling": ("build_model", "solve_model"),
     "api.results": ("Alternative", "BoundResult", "CertificateVerdict", "Progress", "Result"),
     "api.solutions": ("Verdict", "verify_solution", "write_solution"),
     "api.solving": ("solve",),

@@ -20,7 +20,11 @@ def _row(m: int) -> tuple[object, ...]:
     iterate = Iterate(node, 1, ThreadPoolExecutor())
     iterate.threshold = 2**29 / iterate.blocks
     iterate.advance(1, 1.7)
-    x, other, repeats = iterate.centred_arrays()[0].copy(), iterate.centred_arrays()[0].copy(), max(1, 10**7 // iterate.centred_arrays()[0].size)
+    x, other, repeats = (
+        iterate.centred_arrays()[0].copy(),
+        iterate.centred_arrays()[0].copy(),
+        max(1, 10**7 // iterate.centred_arrays()[0].size),
+    )
     sweeps, streams = [], []
     for _ in range(15):
         started = time.perf_counter()

@@ -104,9 +104,11 @@ def lost(pinned, present):
         subject, words = subject_and_words(line)
         now = promises.get(subject)
         by_position = words[: words.index("*")] if "*" in words else words
-        if now is None or not set(words) <= set(now):
-            yield line
-        elif subject.endswith("()") and now[: len(by_position)] != by_position:
+        if (
+            now is None
+            or not set(words) <= set(now)
+            or (subject.endswith("()") and now[: len(by_position)] != by_position)
+        ):
             yield line
 
 

@@ -71,9 +71,7 @@ class Headcount:
         for worker, version in versions.items():
             has_left = isinstance(version, OSError)
             if version != source_digest() and not has_left:
-                raise UnavailableError(
-                    f"the Dask worker {worker} needs the same version of diaby as this"
-                )
+                raise UnavailableError(f"the Dask worker {worker} needs the same version of diaby as this")
         self._known_workers.update(newcomers)
         return sum(threads.values())
 

@@ -12,7 +12,6 @@ from diaby.core.errors import InputError, UnavailableError
 from diaby.core.runtime.signals import catching_interrupts
 from diaby.core.runtime.stop import Stop
 
-from .config import SolverConfig, check_choice, whole_number  # noqa: F401  # MOVED
 from .results import Progress
 
 _LONGEST_HISTORY = 2000  # moments; far more than a chart can show

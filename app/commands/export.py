@@ -1,7 +1,7 @@
 """diaby export"""
 
 from ..api import summary
-from ..api.exporting import export
+from ..api.models.exporting import export
 from . import helptext, options
 from .helptext import Section, option
 from .inputs import InstanceFiles, instance_options

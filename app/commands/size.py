@@ -6,7 +6,7 @@ import click
 
 from diaby.core.errors import InputError
 
-from ..api.exporting import model_size
+from ..api.models.exporting import model_size
 from . import helptext, options
 from .helptext import Section
 from .output import Output, columns

@@ -21,7 +21,7 @@ from diaby.core.runtime.stop import Stop
 from diaby.core.runtime.throttle import Throttle
 
 from ..api import files
-from ..api.exporting import export
+from ..api.models.exporting import export
 from ..api.solutions import write_solution
 from . import records
 from .design import Design, Run

@@ -18,7 +18,7 @@ from diaby.core.runtime.stop import Stop
 
 from .. import registry
 from ..api.files import read, write
-from ..api.modelling import build_model, solve_model
+from ..api.models.modelling import build_model, solve_model
 from ..api.solutions import verify_solution, write_solution
 from ..api.solving import solve
 from ..api.verifying import verify_certificate

@@ -9,8 +9,8 @@ from diaby.core.model.ir import Model
 from diaby.core.plugins.instance import Instance
 from diaby.core.runtime import atomic
 
-from .. import registry
-from .config import whole_number
+from ... import registry
+from ..config import whole_number
 from .instance_model import InstanceModel
 from .model_file import model_suffix, write_model
 from .modelling import build_model, is_maximised, plain_model

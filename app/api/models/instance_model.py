@@ -284,9 +284,7 @@ class InstanceModel(Model):
         try:
             vector = np.asarray(values, float)
         except (TypeError, ValueError):
-            raise InputError(
-                "the values must be numbers, such as an answer's `values`"
-            ) from None
+            raise InputError("the values must be numbers, such as an answer's `values`") from None
         if vector.shape != (self.columns,):
             raise InputError(f"the values have the shape {vector.shape}, but the model has {self.columns} columns")
         return vector

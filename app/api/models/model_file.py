@@ -14,7 +14,7 @@ from diaby.core.isolation.solver_process import SolverProcess
 from diaby.core.model.ir import Model
 from diaby.core.runtime import atomic
 
-from .. import registry
+from ... import registry
 
 _LAST_LINES = {".lp": b"end", ".mps": b"ENDATA"}
 _END_BYTES = 1024  # what must be read at either end of a file to find its first or last few lines

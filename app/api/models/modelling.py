@@ -21,8 +21,8 @@ from diaby.core.plugins.validation import checked_model
 from diaby.core.runtime import memory
 from diaby.core.runtime.stop import Stop
 
-from .config import SolverConfig, check_choice, check_instance
-from .context import SolveContext
+from ..config import SolverConfig, check_choice, check_instance
+from ..context import SolveContext
 from .instance_model import InstanceModel
 
 logger = logging.getLogger("diaby")

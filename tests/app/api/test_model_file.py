@@ -14,7 +14,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import diaby
-from diaby.api.model_file import write_model
+from diaby.api.models.model_file import write_model
 from diaby.core.errors import InputError
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import whole_model
@@ -156,7 +156,7 @@ import resource
 from diaby.core.model.costs import Costs
 from diaby.core.model.formulation import whole_model
 import diaby
-from diaby.api.model_file import write_model
+from diaby.api.models.model_file import write_model
 resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 write_model(whole_model(Costs.of(4), "paper"), {name!r})
 """

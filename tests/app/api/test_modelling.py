@@ -175,7 +175,7 @@ class TestAddingRows:
 class TestRefusals:
     @pytest.fixture(autouse=True)
     def no_solver_starts(self, monkeypatch):
-        monkeypatch.setattr("diaby.api.modelling.SolverProcess", lambda _: pytest.fail("a solver was started"))
+        monkeypatch.setattr("diaby.api.models.modelling.SolverProcess", lambda _: pytest.fail("a solver was started"))
 
     @pytest.mark.parametrize(
         ("changes", "message"),

@@ -97,8 +97,17 @@ def test_the_next_best_layouts_are_told_by_what_moves():
 
 def test_no_word_of_cost_when_maximising():
     lp = diaby.BoundResult(
-        instance=MAXIMISED, limit=None, objective=80, bound=80, solution=(0, 1, 2), seconds=0,
-        backend=None, lp_value=80, converged=True, integral=True, infeasible=False,
+        instance=MAXIMISED,
+        limit=None,
+        objective=80,
+        bound=80,
+        solution=(0, 1, 2),
+        seconds=0,
+        backend=None,
+        lp_value=80,
+        converged=True,
+        integral=True,
+        infeasible=False,
     )
     proof = diaby.CertificateVerdict(True, status="feasible", objective=80, bound=90)
     for text in (" ".join(summary.lp_verdict(lp)), summary.certificate_verdict(MAXIMISED, proof)):

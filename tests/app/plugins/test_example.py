@@ -41,7 +41,10 @@ def test_it_is_solved_under_rules_and_verified(run):
 def test_its_files_are_in_its_own_words(run, tmp_path):
     run("convert bakery.jobs -o bakery.json")
     run("solve bakery.json -o order.csv")
-    assert (tmp_path / "order.csv").read_text(encoding="utf-8-sig").splitlines()[:2] == ["job,turn,job name", "1,4,rye loaves"]
+    assert (tmp_path / "order.csv").read_text(encoding="utf-8-sig").splitlines()[:2] == [
+        "job,turn,job name",
+        "1,4,rye loaves",
+    ]
 
 
 @pytest.mark.slow
