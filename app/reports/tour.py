@@ -101,7 +101,7 @@ def _draw_stops(axes: Axes, stops: Array, is_open: bool, width: float) -> None:
 def _write_leg_costs(axes: Axes, middles: Array, costs: list[float]) -> None:
     """Inside the circle, since the names are outside."""
     for middle, cost in zip(middles, costs, strict=True):
-        write_beside(axes, middle, -middle, f"{cost:.7g}", color=BLUE, fontsize=8)
+        write_beside(axes, middle, -middle, f"{cost:.7g}", color=BLUE)
 
 
 def _legs_chart(instance: Instance, tour: Solution, width: float) -> str:
