@@ -22,9 +22,9 @@ def test_presolve_that_closes_an_instance_alone_says_so_and_hands_nothing_over()
 
 @pytest.mark.slow
 def test_an_answer_that_a_certificate_cannot_rest_on_is_not_credited(tmp_path):
-    instance = diaby.generate("qap", 9, 0)
-    plain = diaby.solve(instance, backend="highs")
-    certified = diaby.solve(instance, backend="highs", certificate=tmp_path / "proof")
+    instance = diaby.generate("qap", 9, 1)
+    plain = diaby.solve(instance, backend="highs", threads=1)
+    certified = diaby.solve(instance, backend="highs", threads=1, certificate=tmp_path / "proof")
     assert plain.backend.columns == certified.backend.columns > 84  # more than one solution's
     assert (plain.solved_by, plain.backend_answer_used) == ("backend", True)
     assert (certified.solved_by, certified.backend_answer_used) == ("presolve", False)

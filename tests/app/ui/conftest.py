@@ -11,6 +11,7 @@ import pytest
 import seating_plugin
 
 PATIENCE = 120  # seconds; only a failing test waits so long
+COLD_CACHE_NOTICE = "diaby: Compiling for this processor"
 
 ABSENT_PLUGIN = """
 from diaby.core.plugins.backend import Availability, Backend
@@ -58,7 +59,8 @@ def serving(folder):
                 except psutil.TimeoutExpired:
                     process.kill()
                     raise
-    assert errors.read_text() == ""
+    complaints = [line for line in errors.read_text().splitlines() if not line.startswith(COLD_CACHE_NOTICE)]
+    assert complaints == []
 
 
 @pytest.fixture(scope="session")
