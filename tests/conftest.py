@@ -49,25 +49,39 @@ def command(tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A real scheduler and two one-thread workers on loopback: `address`, `scheduler` and `workers`."""
+    """A real scheduler and two one-thread workers on loopback: `address`, `scheduler` and `workers`.
+
+    `add_worker(env)` starts one more, with those environment variables, and returns once it has joined.
+    """
     distributed = pytest.importorskip("distributed")
     file, processes = tmp_path / "scheduler.json", []
 
-    def start(*words):
+    def start(*words, env=None):
         words = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--scheduler-file", file]
         words += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes.append(subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+        silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen(words, cwd=tmp_path, env=os.environ | (env or {}), **silent))
         return processes[-1]
+
+    def start_worker(env=None):
+        return start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path, env=env)
+
+    def wait_for_workers():
+        with distributed.Client(address) as client:
+            client.wait_for_workers(len(workers), timeout=120)
+
+    def add_worker(env):
+        workers.append(start_worker(env))
+        wait_for_workers()
 
     try:
         scheduler = start("scheduler", "--port", "0")
         while not (file.exists() and file.stat().st_size) and scheduler.poll() is None:
             time.sleep(0.1)
-        workers = [start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)]
+        workers = [start_worker(), start_worker()]
         address = json.loads(file.read_text())["address"]
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+        wait_for_workers()
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers, add_worker=add_worker)
     finally:
         for process in processes:
             process.kill()

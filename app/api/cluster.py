@@ -5,11 +5,11 @@ import time
 import warnings
 from functools import cache
 from hashlib import sha256
+from importlib import import_module
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import diaby.core
 from diaby.core.errors import InputError, UnavailableError
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _SECONDS_TO_CONNECT = 4
 _SECONDS_FOR_A_WORKER = 60  # a job scheduler may take that long to start one
 _SECONDS_BETWEEN_COUNTS = 1.0
+_PACKAGES_THAT_WORKERS_RUN = ("api", "backends", "core", "experiments", "problems")
 
 
 def connect(address: str) -> "Client":
@@ -78,8 +79,10 @@ class Headcount:
 
 @cache
 def source_digest() -> str:
-    """Tells builds of the core apart, even those that share a version number."""
+    """Tells builds of diaby apart, even those that share a version number."""
     digest = sha256()
-    for file in sorted(Path(diaby.core.__file__).parent.rglob("*.py"), key=Path.as_posix):
-        digest.update(file.read_text(encoding="utf-8").encode())
+    for package in _PACKAGES_THAT_WORKERS_RUN:
+        (folder,) = import_module(f"diaby.{package}").__path__
+        for file in sorted(Path(folder).rglob("*.py"), key=Path.as_posix):
+            digest.update(file.read_text(encoding="utf-8").encode())
     return digest.hexdigest()

@@ -1,10 +1,15 @@
+import shutil
 import socket
+from importlib import import_module
 
 import pytest
+from oracles import case
 
 import diaby
+from diaby.experiments import experiment
 
 pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 
 def solve_killing_a_worker(instance, cluster, **options):
@@ -41,6 +46,37 @@ def test_a_scheduler_that_dies_is_a_clear_error(cluster):
         diaby.solve(
             instance, scheduler=cluster.address, local_search=False, progress=lambda _: cluster.scheduler.kill()
         )
+
+
+def copy_of_diaby(folder):
+    """The package, laid out as an installed one is."""
+    for name in ("diaby", "diaby.backends", "diaby.core", "diaby.formats", "diaby.problems"):
+        (source,) = import_module(name).__path__
+        shutil.copytree(source, folder / name.replace(".", "/"), dirs_exist_ok=True)
+    return folder
+
+
+def test_a_worker_must_have_the_same_diaby_wherever_it_is_installed(cluster, tmp_path):
+    instance, optimum = case("qap", 7, "whole", 1)
+    cluster.add_worker({"PYTHONPATH": str(copy_of_diaby(tmp_path / "same"))})
+    assert diaby.solve(instance, scheduler=cluster.address).objective == optimum
+
+    other = copy_of_diaby(tmp_path / "other")
+    with (other / "diaby/api/search/dask_worker.py").open("a") as file:
+        file.write("# a later release\n")
+    cluster.add_worker({"PYTHONPATH": str(other)})
+    with pytest.raises(diaby.UnavailableError, match=r"worker tcp://\S+ needs the same version of diaby"):
+        diaby.solve(instance, scheduler=cluster.address)
+    with pytest.raises(diaby.UnavailableError, match="needs the same version of diaby"):
+        experiment(tmp_path / "out", problem="qap", sizes=[4], scheduler=cluster.address)
+
+
+def test_a_worker_with_no_diaby_is_named(cluster, tmp_path):
+    (tmp_path / "bare").mkdir()
+    (tmp_path / "bare/diaby.py").write_text("raise ModuleNotFoundError('No module named diaby')")
+    cluster.add_worker({"PYTHONPATH": str(tmp_path / "bare")})
+    with pytest.raises(diaby.UnavailableError, match=r"worker tcp://\S+ needs the same version of diaby"):
+        diaby.solve(diaby.generate("qap", 7), scheduler=cluster.address)
 
 
 def test_an_unreachable_scheduler(command, tmp_path):
