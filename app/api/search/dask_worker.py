@@ -63,7 +63,7 @@ class _Share:
     """What this worker holds of one search."""
 
     brief: Brief
-    parents: dict[str, Parent] = field(default_factory=dict)
+    parents: dict[str, Parent | None] = field(default_factory=dict)  # None is lost, and is not asked for again
 
 
 _searches: dict[str, _Share] = {}
@@ -129,10 +129,9 @@ def _parent(share: _Share, order: Order) -> Parent | None:
     place = order.parent
     if place is None:
         return None
-    parent = share.parents.get(place.key) or _fetch(order.search, place)
-    if parent is not None:
-        share.parents[place.key] = parent
-    return parent
+    if place.key not in share.parents:
+        share.parents[place.key] = _fetch(order.search, place)
+    return share.parents.get(place.key)
 
 
 def _serve(search: str, key: str) -> dict[str, Any]:
