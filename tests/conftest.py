@@ -14,6 +14,9 @@ from hypothesis import HealthCheck, settings
 
 from diaby.core.model.costs import Costs
 
+# The shell comes first: a whole browser spends a second on its own window for every tab.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
@@ -92,7 +95,7 @@ def cluster(tmp_path):
 def browser():
     """Headless Chromium, through Playwright."""
     playwright = pytest.importorskip("playwright.sync_api")
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         pytest.skip("no Chromium is on PATH")
     with playwright.sync_playwright() as driver:

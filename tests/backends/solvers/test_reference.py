@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from oracles import PROBLEMS, case
 
 import diaby
 from diaby.api import reference
@@ -65,6 +66,13 @@ def solve(foreign, monkeypatch):
 
     run.name = foreign.backend.name
     return run
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_problem_with_barred_choices(solve, problem):
+    instance, optimum = case(problem, 4, "barred", 5)
+    result = solve(instance)
+    assert (result.status, result.proof, result.objective) == ("optimal", "solver", optimum)
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e14, 1e20])

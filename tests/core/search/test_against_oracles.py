@@ -65,17 +65,6 @@ def test_huge_flows_that_must_be_paid_do_not_hide_the_small_ones():
     assert divmod(results[0].objective, 10**7) == divmod(results[1].objective, 10**13)
 
 
-@pytest.mark.parametrize("backend", ["highs", "cplex", "gurobi", "mip", "pulp"])
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_reference_models(problem, backend):
-    instance, optimum = case(problem, 4, "barred", 5)
-    try:
-        result = diaby.solve(instance, formulation="reference", backend=backend)
-    except diaby.UnavailableError as error:
-        pytest.skip(str(error))
-    assert (result.status, result.proof, result.objective) == ("optimal", "solver", optimum)
-
-
 def test_a_reference_model_with_no_solution():
     result = diaby.solve(diaby.TSP(np.where(np.tri(5), np.inf, 1)), formulation="reference")
     assert (result.status, result.proof, result.backend.name) == ("infeasible", "solver", "highs")

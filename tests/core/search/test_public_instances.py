@@ -1,14 +1,18 @@
 import csv
+from itertools import cycle, product
 
 import pytest
 
 import diaby
+
+pytestmark = pytest.mark.slow
 
 SIZE_12 = [
     f"qaplib/{name}.dat"
     for name in ["chr12a", "chr12b", "chr12c", "had12", "nug12", "rou12", "scr12", "tai12a", "tai12b"]
 ]
 OTHERS = ["qaplib/tai15a.dat", "qaplib/esc16[af].dat", "tsplib/burma14.tsp", "tsplib/ulysses16.tsp", "tsplib/[bg]r17.*"]
+OTHER_BACKENDS = ["highs", "gurobi", "mip", "pulp"]
 
 
 @pytest.fixture(scope="module")
@@ -29,15 +33,12 @@ def test_proved_at_the_known_optimum_with_a_certificate(data, optima, pattern, t
         assert result.objective == verdict.objective == pytest.approx(optima[path], rel=1e-9), path
 
 
-@pytest.mark.parametrize("backend", ["highs", "cplex", "gurobi", "mip", "pulp"])
-def test_every_backend_on_the_papers_nine(data, optima, backend):
-    for path in (data / name for name in SIZE_12):
-        try:
-            result = diaby.solve(diaby.read(path), backend=backend)
-        except diaby.UnavailableError as error:
-            pytest.skip(str(error))
-        assert (result.status, result.objective, result.backend.name) == ("optimal", optima[path], backend)
-        assert 0 < result.backend.columns <= 5000
+@pytest.mark.parametrize(("name", "backend"), [*product(SIZE_12, ["cplex"]), *zip(SIZE_12, cycle(OTHER_BACKENDS))])
+def test_the_papers_nine_fit_free_editions(data, optima, installed, name, backend):
+    """CPLEX has the smallest cap, so it gets all nine. The other solvers take turns."""
+    result = diaby.solve(diaby.read(data / name), backend=installed(backend))
+    assert (result.status, result.objective, result.backend.name) == ("optimal", optima[data / name], backend)
+    assert 0 < result.backend.columns <= 5000
 
 
 def test_the_lp_falls_short_of_the_optimum_on_a_hard_tour(data):
