@@ -37,7 +37,9 @@ def solve_large(
     proved = findings.is_proved
     limit = None
     if not proved:
-        limit = "gap" if is_close else context.stop.reason or "solver"  # a plugin's heuristic may end by itself
+        # A plugin's heuristic may end by itself. A stop notes that its time is up only when it is looked at.
+        cause = context.stop.reason if context.stop else "solver"
+        limit = "gap" if is_close else cause
     return Result(
         instance=instance,
         status=status_of(findings.solution is not None, proved),
