@@ -170,7 +170,7 @@ def _rows(lines: list[str], known: _Known) -> Rows:
     if not known.has_arrows and any(_ARROW.search(line) for line in lines):
         rows = [[cell.strip() for cell in _ARROW.split(line)] for line in lines]
     else:
-        rows = split_cells("\n".join(lines))
+        rows = _cells("\n".join(lines), known)
     # Spreadsheets and solvers write 3 as 3.0. Alone among wider rows it is a cost, whose digits must stay.
     is_one_column = max(map(len, rows), default=0) == 1
     rows = [
@@ -178,6 +178,12 @@ def _rows(lines: list[str], known: _Known) -> Rows:
         for row in rows
     ]
     return [row for row in rows if row]
+
+
+def _cells(text: str, known: _Known) -> Rows:
+    """The text, parted so as to keep the most names whole. Names such as "East 1" make spaces look like delimiters."""
+    partings = [split_cells(text), *(split_cells(f"sep={mark}\n{text}") for mark in ",;\t")]
+    return max(partings, key=lambda rows: sum(known.is_name(cell) for row in rows for cell in row))
 
 
 def _entries_in(cell: str, known: _Known, may_be_float: bool) -> list[str]:
