@@ -6,6 +6,8 @@ from oracles import case
 
 import diaby
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def solve(command, tmp_path):

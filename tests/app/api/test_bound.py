@@ -14,6 +14,7 @@ from diaby.core.model.point import vertex
 COUNTEREXAMPLE = Path(__file__).parents[3] / "examples/counterexample.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["compact", "paper"])
 @pytest.mark.parametrize("backend", ["native", "highs", "gurobi"])
 def test_the_three_term_instance_has_a_gap(backend, formulation):
@@ -27,6 +28,7 @@ def test_the_three_term_instance_has_a_gap(backend, formulation):
     assert diaby.solve(instance, backend=backend, formulation=formulation).objective == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["negative", "barred"])
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_native_and_highs_give_the_same_value(problem, kind):
@@ -56,6 +58,7 @@ def test_the_smallest_tours_are_enumerated(size):
     assert (result.lp_value, result.bound, result.objective, result.integral) == (optimum, optimum, optimum, True)
 
 
+@pytest.mark.slow
 def test_a_barrier_without_crossover_gives_a_mixture_from_which_a_tour_is_read():
     instance = diaby.generate("tsp", 7, 4)
     result = diaby.bound(instance, backend="highs", method="first-order", variables=True)
@@ -107,6 +110,7 @@ def with_a_small_gap():
     return diaby.read(COUNTEREXAMPLE)
 
 
+@pytest.mark.slow
 def test_solve_shows_the_lps_real_point_where_rounding_closed_the_root():
     result = diaby.solve(with_a_small_gap(), backend="highs", variables=True)
     assert (result.status, result.nodes) == ("optimal", 1)

@@ -9,6 +9,7 @@ from diaby.core.bounds.bounder import Bounder, BoundUpdate
 from diaby.plugin import Availability, Backend
 
 
+@pytest.mark.slow
 def test_a_backend_that_gets_the_whole_model_is_credited():
     result = diaby.solve(case("qap", 5, "whole", 0)[0], backend="highs")
     assert (result.solved_by, result.backend_answer_used, result.backend.columns) == ("backend", True, 600)

@@ -68,6 +68,7 @@ def test_the_command_line_asks_the_same_question_whatever_the_names(ask, tmp_pat
     assert answer.rules == route.describe_rules()
 
 
+@pytest.mark.slow
 def test_the_lp_and_the_model_hold_the_rules_too(ask, tmp_path):
     generated = Series("qap", "6", 1, 3, {})
     rules = PickedRules(pairs=(PairRule("fix", "2", "6"),))

@@ -67,6 +67,7 @@ def test_the_multipliers_that_travel_is_measured_on_keep_their_own_sums():
     np.testing.assert_allclose(flat(after), flat(before), atol=30)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it names x86 processors")
 @pytest.mark.parametrize("processor", ["haswell", "x86-64"])
 def test_a_processor_without_avx512(command, tmp_path, processor):
@@ -82,6 +83,7 @@ def test_a_processor_without_avx512(command, tmp_path, processor):
     assert command("solve", "in.json", "--json", env=env).json["objective"] == optimum
 
 
+@pytest.mark.slow
 def test_a_search_leaves_no_array_for_the_garbage_collector():
     instance = diaby.generate("qap", 11, 0)
     diaby.solve(instance)  # compiling makes garbage of its own
@@ -97,6 +99,7 @@ def test_a_search_leaves_no_array_for_the_garbage_collector():
     assert nodes > 1 and left < peak / 20
 
 
+@pytest.mark.slow
 def test_a_warm_run_imports_neither_numba_nor_scipy():
     script = "import diaby, sys; diaby.solve(diaby.generate('qap', 6)); print({'numba', 'scipy'} & set(sys.modules))"
     runs = [subprocess.run([sys.executable, "-c", script], capture_output=True, text=True) for _ in range(2)]

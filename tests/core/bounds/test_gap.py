@@ -72,6 +72,7 @@ def test_the_stated_distance_covers_the_true_one(m):
     assert 0 < np.linalg.norm(whole - nearest) <= equations.distance(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", ["tsp", "tdtsp", "qap", "gqap", "cap"])
 def test_no_hint_proves_less_than_the_true_value(problem):
     costs = diaby.generate(problem, 5 + problem.endswith("tsp"), 3).costs()

@@ -25,6 +25,7 @@ def shaken(node, seed, power=25):
     return node.with_values(*np.random.default_rng(seed).normal(size=(2, *node.u.shape)) * 2.0**power)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(ORDINARY + HARD), st.integers(0, 999), st.integers(0, 70))
 def test_any_multipliers_give_a_valid_bound(kind, seed, power):
     costs = case("cap", 5, kind, seed)[0].costs()
@@ -37,6 +38,7 @@ def test_any_multipliers_give_a_valid_bound(kind, seed, power):
     assert node.bound() <= best
 
 
+@pytest.mark.slow
 @given(st.integers(0, 4), st.integers(0, 4), st.integers(0, 999))
 def test_a_child_prices_its_assignments_as_its_parent_does(stage, level, seed):
     costs = case("cap", 5, "negative", seed)[0].costs()

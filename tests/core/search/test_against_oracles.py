@@ -20,6 +20,7 @@ def test_native(problem, local_search, size, kind, seed):
     assert_agrees(diaby.solve(instance, local_search=local_search), optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("local_search", [True, False])
 @settings(max_examples=14)
 @given(problem=st.sampled_from(PROBLEMS), size=st.integers(1, 6), kind=st.sampled_from(ORDINARY), seed=seeds)
@@ -30,6 +31,7 @@ def test_highs(local_search, problem, size, kind, seed):
     assert (result.backend.columns > 0) == (instance.levels >= 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ORDINARY + HARD)
 @pytest.mark.parametrize("problem", ["tsp", "qap", "cap"])
 def test_deep_trees_where_neither_enumeration_nor_a_good_solution_hides_a_wrong_bound(
@@ -43,11 +45,13 @@ def test_deep_trees_where_neither_enumeration_nor_a_good_solution_hides_a_wrong_
     assert diaby.verify_certificate(instance, tmp_path / "proof").status == result.status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(85))
 def test_a_slice_of_the_soak(seed, tmp_path):
     soak.run(seed, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", HARD)
 def test_hard_numbers_on_twelve_cities(kind):
     instance, optimum = case("tsp", 12, kind, 0)
@@ -65,6 +69,7 @@ def test_huge_flows_that_must_be_paid_do_not_hide_the_small_ones():
     assert divmod(results[0].objective, 10**7) == divmod(results[1].objective, 10**13)
 
 
+@pytest.mark.slow
 def test_a_reference_model_with_no_solution():
     result = diaby.solve(diaby.TSP(np.where(np.tri(5), np.inf, 1)), formulation="reference")
     assert (result.status, result.proof, result.backend.name) == ("infeasible", "solver", "highs")
