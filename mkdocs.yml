@@ -89,10 +89,12 @@ plugins:
         python:
           paths: [.links]  # the source under its import names
           options:
+            docstring_options: {returns_multiple_items: false, returns_named_value: false}
             docstring_section_style: list
             extensions: ["docs/hooks.py:ExamplesAsCode"]
             filters: ["!^_"]
             heading_level: 3
+            line_length: 78
             members_order: source
             merge_init_into_class: true
             separate_signature: true
