@@ -16,7 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        arguments: ["-e check", "-m matrix", "-e coverage"]
+        arguments: ["", "-m matrix", "-e coverage"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

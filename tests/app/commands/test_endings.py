@@ -145,7 +145,7 @@ def test_sigterm_leaves_no_draft_of_a_model(tmp_path):
 def test_a_cold_cache_under_a_short_limit_is_filled_and_the_user_is_told(command, tmp_path):
     # All but one kernel come from the usual cache, which keeps this test quick.
     diaby.bound(diaby.read(tmp_path / "small.dat"))
-    shutil.copytree(store._usual_folder(), tmp_path / "cache", ignore=shutil.ignore_patterns("block_minima*"))
+    shutil.copytree(store._usual_folder(), tmp_path / "cache", ignore=shutil.ignore_patterns("block_minima*", ".*"))
     env = {"DIABY_CACHE": str(tmp_path / "cache")}
     first, second = (command("bound", "small.dat", "--time-limit", 2, "--json", env=env) for _ in range(2))
     assert first.stderr.count("Compiling") == 1 and first.json["lp_value"] is not None

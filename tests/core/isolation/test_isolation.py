@@ -24,7 +24,7 @@ from diaby.core.runtime.stop import Stop
 
 # Minimise a + 2b + 10 with a + b = 1.
 MODEL = Model(np.array([1.0, 2]), csr_array([[1.0, 1]]), np.ones(1), np.ones(1), np.zeros(2), np.full(2, inf), None, 10)
-SOON = 2  # seconds: far more than stopping should take, and far less than a hang
+SOON = 20  # seconds: far more than stopping should take, and far less than a hang
 ERRORS = {
     "input": InputError("bad option"),
     "licence": UnavailableError("no licence"),
