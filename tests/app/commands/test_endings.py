@@ -142,14 +142,27 @@ def test_sigterm_leaves_no_draft_of_a_model(tmp_path):
     assert not [*tmp_path.glob(".*"), *tmp_path.glob("*.lp")]
 
 
+COMPILING_TAKES_AN_HOUR = """
+import time
+from diaby.core.jit import store
+
+def keep_an_hour_later(key, entry, keep=store.keep, clock=time.monotonic):
+    time.monotonic = lambda: clock() + 3600
+    return keep(key, entry)
+
+store.keep = keep_an_hour_later
+"""
+
+
 def test_a_cold_cache_under_a_short_limit_is_filled_and_the_user_is_told(command, tmp_path):
     # All but one kernel come from the usual cache, which keeps this test quick.
     diaby.bound(diaby.read(tmp_path / "small.dat"))
     shutil.copytree(store._usual_folder(), tmp_path / "cache", ignore=shutil.ignore_patterns("block_minima*", ".*"))
-    env = {"DIABY_CACHE": str(tmp_path / "cache")}
-    first, second = (command("bound", "small.dat", "--time-limit", 2, "--json", env=env) for _ in range(2))
-    assert first.stderr.count("Compiling") == 1 and first.json["lp_value"] is not None
-    assert second.stderr == ""
+    (tmp_path / "sitecustomize.py").write_text(COMPILING_TAKES_AN_HOUR)
+    env = {"DIABY_CACHE": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
+    first, second = (command("bound", "small.dat", "--time-limit", 300, "--json", env=env) for _ in range(2))
+    assert first.stderr.count("Compiling") == 1 and first.json["converged"]
+    assert first.json["seconds"] > 3600 and second.stderr == ""
 
 
 def capped(kind, most):
