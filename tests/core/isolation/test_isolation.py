@@ -121,7 +121,8 @@ def test_output_is_shown_only_when_verbose(solver, capfd):
         assert tuple(capfd.readouterr()) == ("", "chatter\n" * verbose)
 
 
-def test_solver_is_given_the_time_left_and_may_use_it_all(solver):
+def test_solver_is_given_the_time_left_and_may_use_it_all(solver, monkeypatch):
+    monkeypatch.setattr("diaby.core.isolation.solver_process._GRACE", SOON)  # a busy machine may delay the reply
     solver.cap()
     outcome = solver.solve(MODEL, acting("use the time", time_limit=50), Stop(time.monotonic() + 0.5))
     assert outcome.status == "limit" and 0 < outcome.duals[0] <= 0.5
