@@ -53,7 +53,7 @@ class Pulp(Backend):
         with tempfile.TemporaryDirectory() as folder:
             files = Path(folder, "model")
             log = _run(problem, linear, settings, files)
-            verdict = files.with_suffix(".sol").read_text().partition("\n")[0]  # PuLP 3 calls a time-out optimal
+            verdict = _verdict(files.with_suffix(".sol").read_text(), log)
             duals = np.bincount(rows, _full_duals(files, len(rows)), model.rows) if linear else None
         if verdict.startswith(("Infeasible", "Integer infeasible")):
             return _cbc.infeasible(settings)
@@ -131,6 +131,15 @@ def _run(problem: Any, linear: bool, settings: Settings, files: Path) -> str:
     said = log.read_text(errors="replace")
     print(said, end="")
     return said
+
+
+def _verdict(solution_file: str, log: str) -> str:
+    """How CBC ended, in its own words, since PuLP 3 calls a time-out optimal."""
+    verdict = solution_file.partition("\n")[0]
+    # If time runs out just after the root's LP, a newer CBC writes that LP's "Optimal" and its fractional point.
+    if verdict.startswith("Optimal") and "Result - Stopped on time" in log:
+        return "Stopped on time"
+    return verdict
 
 
 def _bound(verdict: str, log: str, objective: float) -> float | None:
