@@ -4,23 +4,26 @@ The problem is to give m *levels* to m *stages*, one to each, at the least cost.
 rising tuple of up to three stages, a table with one axis of levels for each of those stages. An assignment pays one
 entry of each table. Three stages r < s < p are called a *block*.
 
-A certificate is a search tree and a claim. The argument has three parts, and so has this file:
+A certificate is a search tree and a claim. The argument has four parts, and so has this file:
 
 1. The claim holds if no assignment costs less than the bound that the tree proves (`check`).
 2. The children of a node cover all of its assignments, so it proves the least of their bounds (`subtree_bound`).
 3. `Multipliers` split the cost of every assignment into one *reduced cost* for each block, so the sum of the blocks'
    minima is a bound (`node_bound`). Each step that makes multipliers keeps or lowers the cost of every assignment,
    whatever numbers the file holds.
+4. A node may have a *pair bound* instead. It writes the costs as a `Matrix` over choices, takes out what no assignment
+   can gain by, and adds up the minima of the rest (`pair_subtree_bound`).
 
 docs/certificates.md gives the format.
 """
 
 import json
 import os
+import zlib
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations
-from math import ceil, comb
+from math import ceil, comb, prod
 from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,6 +41,9 @@ VERSIONS = (1, 2)
 LARGEST_SIZE = 128
 LARGEST_MULTIPLIER = 2**52
 COST_CAP = 2**40  # a scaled cost above this is lowered to it
+MATRIX_CAP = 2**50  # the same, in a pair bound
+LARGEST_FACTOR = 2**22  # a row of L times another is then at most 2**54
+LARGEST_RANK = 2**10
 
 # These limit the time and memory that a short file can ask for.
 LARGEST_ENUMERATED = 7
@@ -46,6 +52,7 @@ LONGEST_LINE = 2**20
 
 TOLERANCE = Fraction(1, 10**6)  # the relative gap that `optimal` allows when costs are not whole numbers
 INTEGER_TYPES = {4: "<i4", 8: "<i8"}  # by their bytes
+PACKED_TYPES = {2: "<i2", **INTEGER_TYPES}
 
 
 class Rejected(Exception):
@@ -73,13 +80,24 @@ class Multipliers(NamedTuple):
     cubic: Tables  # the scaled costs of the blocks, if there are any
 
 
+class Matrix(NamedTuple):
+    """Every assignment costs at least `base`, plus the entries that it pays divided by 2 ** `exponent`.
+
+    It pays `entries[r, i, s, j]` for all stages r and s, in both orders and also where r is s, with their levels.
+    """
+
+    base: int
+    exponent: int
+    entries: Array
+
+
 class Node(NamedTuple):
     """A part of the problem: the assignments that make the choices of `path`."""
 
     path: Path
     size: int  # the number of levels still free
     tables: Tables  # their costs
-    parent: Multipliers | None
+    parent: Multipliers | Matrix | None
 
 
 class Tree(NamedTuple):
@@ -101,7 +119,7 @@ def check(file: BinaryIO, problem: Problem) -> Json:
         proved = subtree_bound(tree, Node((), problem.size, problem.tables, None))
         require(not tree.offsets, "a node is not a child of any branch")
         check_claim(claim, proved, problem)
-    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError, zlib.error):
         raise Rejected("it is malformed") from None
     return claim
 
@@ -179,6 +197,9 @@ def read_outline(file: BinaryIO, size: int) -> tuple[Tree, Json]:
         offsets[path] = offset
         if "bytes" in line:
             file.seek(multiplier_bytes(size - len(path), line["bytes"]), os.SEEK_CUR)
+        for _, _, length in line.get("arrays", []):
+            require(length >= 0, "it is malformed")
+            file.seek(length, os.SEEK_CUR)
 
 
 def subtree_bound(tree: Tree, node: Node) -> int:
@@ -190,6 +211,11 @@ def subtree_bound(tree: Tree, node: Node) -> int:
     if line.get("enumerate"):
         require(node.size <= LARGEST_ENUMERATED, "a leaf is too large to enumerate")
         return min(costs_of_orders(node.tables, list(permutations(range(node.size)))))
+
+    if "rank" in line:
+        return pair_subtree_bound(tree, node, line)
+    if isinstance(node.parent, Matrix) and "exponent" not in line:
+        return node.parent.base  # the parent's own bound for this child is what counts
 
     multipliers = node_multipliers(tree.file, line, node)
     own_bound = node_bound(multipliers)
@@ -208,7 +234,7 @@ def node_multipliers(file: BinaryIO, line: Json, node: Node) -> Multipliers:
     require(node.size >= 3, "a node is too small to have multipliers")
     if "exponent" in line:
         multipliers = start(node.tables, node.size, line["exponent"])
-    elif node.parent is not None:
+    elif isinstance(node.parent, Multipliers):
         multipliers = fold(node.parent, node.path[-1])
     else:
         raise Rejected("the root has nothing to start from")
@@ -324,10 +350,7 @@ def spread(multipliers: Multipliers, amounts: Tables) -> Multipliers:
 
 def start(tables: Tables, m: int, exponent: Json) -> Multipliers:
     """Multipliers that spread the costs evenly. Costs are only ever rounded or capped downwards."""
-    require(type(exponent) is int and abs(exponent) <= LARGEST_EXPONENT, "an exponent is out of range")
-    reduced = reduce_tables(tables, m)
-    base = reduced.pop(())
-    scaled = {key: scale(table * all_differ(m, len(key)), exponent) for key, table in reduced.items()}
+    base, scaled = scaled_tables(tables, m, exponent, COST_CAP)
 
     # Each stage is in m - 1 pairs, which share its cost.
     shares = [scaled[r,] // (m - 1) for r in range(m)]
@@ -337,11 +360,19 @@ def start(tables: Tables, m: int, exponent: Json) -> Multipliers:
     return spread(Multipliers(m, base, exponent, zeros, zeros, cubic), amounts)
 
 
-def scale(table: Array, exponent: int) -> Array:
+def scaled_tables(tables: Tables, m: int, exponent: Json, cap: int) -> tuple[int, Tables]:
+    """What every assignment pays, and the rest of the costs on the scale of `exponent`."""
+    require(type(exponent) is int and abs(exponent) <= LARGEST_EXPONENT, "an exponent is out of range")
+    reduced = reduce_tables(tables, m)
+    base = reduced.pop(())
+    return base, {key: scale(table * all_differ(m, len(key)), exponent, cap) for key, table in reduced.items()}
+
+
+def scale(table: Array, exponent: int, cap: int) -> Array:
     """A table with no negative entry, times 2 ** `exponent`: rounded down, capped, and in 64 bits."""
     if exponent < 0:
-        return np.minimum(table >> -exponent, COST_CAP).astype(np.int64)
-    return (np.minimum(table, COST_CAP >> exponent) << exponent).astype(np.int64)
+        return np.minimum(table >> -exponent, cap).astype(np.int64)
+    return (np.minimum(table, cap >> exponent) << exponent).astype(np.int64)
 
 
 def read_multipliers(file: BinaryIO, current: Multipliers, width: Json) -> Multipliers:
@@ -428,6 +459,100 @@ def reduce_tables(tables: Tables, m: int) -> Tables:
     return reduced
 
 
+# Part 4: the pair bound
+
+
+def pair_subtree_bound(tree: Tree, node: Node, line: Json) -> int:
+    """Like `subtree_bound`, for a node whose line gives a matrix L and linear multipliers."""
+    m = node.size
+    require(m >= 3, "a node is too small to have multipliers")
+    require(0 <= line["rank"] <= LARGEST_RANK, "a rank is out of range")
+    if "exponent" in line:
+        matrix = start_matrix(node.tables, m, line["exponent"])
+    elif isinstance(node.parent, Matrix):
+        matrix = fold_matrix(node.parent, node.path[-1])
+    else:
+        raise Rejected("a pair bound has nothing to start from")
+    packed_factor, packed_linear = line["arrays"]
+    factor = read_packed(tree.file, packed_factor, (m * m, line["rank"]), LARGEST_FACTOR)
+    matrix = shift_entries(matrix, read_packed(tree.file, packed_linear, (m, m, 2 * m), MATRIX_CAP // m))
+
+    # What an assignment pays of LLᵀ is the squared length of the sum of its rows of L, which is not negative.
+    rest = matrix.entries - (factor @ factor.T).reshape(m, m, m, m)
+    least_with_level = np.where(is_payable(m), rest, np.iinfo(np.int64).max).min(axis=3).astype(object)
+    least = least_with_level.min(axis=1)
+
+    def in_units(total: int) -> int:
+        return matrix.base + ceil(total / Fraction(2) ** matrix.exponent)
+
+    if "branch" not in line:
+        return in_units(least.sum())
+    child_bounds = []
+    for stage, level in children(line["branch"], node):
+        # The child pays more in the stage's row and, as the matrix is symmetric, as much more in its column.
+        rises = least_with_level[stage, level] - least[stage]
+        inherited = in_units(least.sum() + 2 * rises.sum() - rises[stage])
+        child = Node((*node.path, (stage, level)), m - 1, restrict(node.tables, m, (stage, level)), matrix)
+        child_bounds.append(max(inherited, subtree_bound(tree, child)))
+    return min(child_bounds)
+
+
+def start_matrix(tables: Tables, m: int, exponent: Json) -> Matrix:
+    """The costs of single stages and of pairs. Those of blocks are not negative by then, and are left out."""
+    base, scaled = scaled_tables(tables, m, exponent, 2 * MATRIX_CAP)
+    entries = np.zeros((m, m, m, m), np.int64)
+    for r in range(m):
+        entries[r, :, r] = np.diag(scaled[r,])
+    for r, s in combinations(range(m), 2):
+        entries[r, :, s] = scaled[r, s] // 2  # it is paid in both orders
+        entries[s, :, r] = scaled[r, s].T // 2
+    return Matrix(base, exponent, entries)
+
+
+def shift_entries(matrix: Matrix, linear: Array) -> Matrix:
+    """Move costs from each choice's row and column to its own entry. Every assignment pays what it did.
+
+    An assignment meets each stage and each level once, so it pays each of the 2m numbers of `linear[r, i]` once in
+    the row of [r, i], and once in its column.
+    """
+    m = len(linear)
+    of_rows = linear[:, :, :m, None] + linear[:, :, None, m:]
+    entries = matrix.entries - of_rows - of_rows.transpose(2, 3, 0, 1)
+    r, i = np.indices((m, m))
+    entries[r, i, r, i] += 2 * linear.sum(axis=2)
+    require_small(entries, 4 * LARGEST_MULTIPLIER)
+    return matrix._replace(entries=entries)
+
+
+def fold_matrix(parent: Matrix, choice: Choice) -> Matrix:
+    """The child's matrix. The entries that held the choice are shared out over the others, rounded down."""
+    stage, level = choice
+    m = len(parent.entries)
+    stages = all_but(stage, m)
+    levels = all_but(level, m)
+    with_choice = parent.entries[stage, level][np.ix_(stages, levels)] // (m - 1)
+    of_choice = parent.entries[stage, level, stage, level] // (m - 1) ** 2
+    entries = parent.entries[np.ix_(stages, levels, stages, levels)] + with_choice[:, :, None, None] + with_choice
+    return parent._replace(entries=np.minimum(entries + of_choice, MATRIX_CAP))
+
+
+def is_payable(m: int) -> Array:
+    """A mask of the entries [r, i, s, j] that some assignment pays."""
+    differ = all_differ(m, 2)
+    return differ[:, None, :, None] == differ[None, :, None, :]
+
+
+def read_packed(file: BinaryIO, packing: Json, shape: tuple[int, ...], largest: int) -> Array:
+    """An array that is stored compressed, with its numbers' first bytes first, and without their last zero bits."""
+    width, shift, length = packing
+    kind = np.dtype(PACKED_TYPES[width])
+    content = zlib.decompressobj().decompress(file.read(length), prod(shape) * kind.itemsize + 1)
+    planes = np.frombuffer(content, np.uint8).reshape(kind.itemsize, prod(shape))
+    numbers = np.frombuffer(planes.T.tobytes(), kind).astype(np.int64).reshape(shape)
+    require_small(numbers, largest >> shift)
+    return numbers << shift
+
+
 # Small tools
 
 
@@ -470,9 +595,9 @@ def read_fraction(text: Json) -> Fraction:
     return value
 
 
-def require_small(numbers: Array) -> None:
+def require_small(numbers: Array, largest: int = LARGEST_MULTIPLIER) -> None:
     """Refuse multipliers whose sums could overflow."""
-    is_small = numbers.min() >= -LARGEST_MULTIPLIER and numbers.max() <= LARGEST_MULTIPLIER
+    is_small = numbers.min(initial=0) >= -largest and numbers.max(initial=0) <= largest
     require(is_small, "a multiplier is too large")
 
 

@@ -5,6 +5,7 @@ import time
 from contextlib import closing
 from dataclasses import replace
 
+from diaby.core.bounds.pairs.iterate import seconds_an_iteration
 from diaby.core.errors import InputError, UnavailableError
 from diaby.core.model.indexing import entry_count
 from diaby.core.plugins.instance import Instance
@@ -18,6 +19,7 @@ from .search import SearchOptions, solve_by_search
 # With fewer sweeps than this, its set-up counted in, the LP neither closes a root nor passes the cheap bounds.
 _SWEEPS_THAT_PAY = 150
 _SECONDS_AN_ENTRY = 2e-9  # of a sweep on one core, which is bound by memory and so varies little
+_PAIR_ITERATIONS_THAT_PAY = 500  # enough for the local search and the root
 _ALWAYS_PAYS = 20  # levels; below this, those sweeps take about a second at most
 
 _SMALLEST_TOUR_FOR_A_CHEAP_PROOF = 18  # levels; the LP proves a shorter tour in about a second anyway
@@ -82,6 +84,8 @@ def _ways_out(instance: Instance) -> str:
 def _pays_in_time(instance: Instance, config: SolverConfig, context: SolveContext) -> bool:
     if instance.levels < _ALWAYS_PAYS:
         return True
+    if config.uses_pair_bound(instance.levels, instance.cubic):
+        return _PAIR_ITERATIONS_THAT_PAY * seconds_an_iteration(instance.levels) < context.stop.seconds_left()
     seconds = _SWEEPS_THAT_PAY * _SECONDS_AN_ENTRY * entry_count(instance.levels) / config.threads
     return seconds < context.stop.seconds_left()
 

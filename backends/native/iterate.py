@@ -10,15 +10,14 @@ import numpy as np
 
 from diaby.core.bounds.multipliers import Multipliers
 from diaby.core.jit import Kernel
+from diaby.core.jit.rows import aligned_rows
 from diaby.core.model.indexing import Array, block_number, blocks, distinct, entry_count, pair_number
 
-from .layout import Arrays, Rates, Sizes, row_width, shapes
+from .layout import Arrays, Rates, Sizes, shapes
 
 _SQUARED_NORM = 3  # of the centred, scaled constraints, at most
 _STEP = 0.99 / sqrt(_SQUARED_NORM)  # just inside the range in which PDHG converges
 _NEVER = np.float32(1e18)  # the cost of an entry that repeats a level or lies in the padding
-_CACHE_LINE = 64  # bytes
-_ROWS_IN_WHOLE_LINES = 4  # a row is a multiple of 16 bytes, so four of them end on a cache line
 _EVERYONE_HAS_ARRIVED = 2**62
 
 _iterate = Kernel("diaby.backends.native.kernels", "iterate")
@@ -42,7 +41,8 @@ class Iterate:
         self._start = start
         self._threads = threads
         self._helpers = helpers
-        self._rows, self._starts, self._arrays = _allocate(shapes(m, threads, start.cubic is not None), row_width(m))
+        self._rows, self._starts, arrays = aligned_rows(shapes(m, threads, start.cubic is not None))
+        self._arrays = Arrays(*arrays)
         if start.cubic is not None:
             self._arrays.cubic[..., :m] = start.cubic.transpose(1, 0, 2, 3)
         self._arrays.valid[:, :m] = 1 - np.eye(m)
@@ -117,20 +117,6 @@ class Iterate:
 def bytes_needed(m: int, threads: int, cubic: bool) -> int:
     """The memory of one iterate."""
     return np.dtype(np.float32).itemsize * sum(map(prod, shapes(m, threads, cubic)))
-
-
-def _allocate(array_shapes: Arrays, width: int) -> tuple[Array, Array, Arrays]:
-    """One stretch of zero rows, the row at which each array starts, and the arrays. Each starts on a cache line."""
-    lengths = [prod(shape) // width for shape in array_shapes]
-    starts = np.cumsum([0, *(length + -length % _ROWS_IN_WHOLE_LINES for length in lengths)])
-    padded = np.zeros(starts[-1] * width + _CACHE_LINE, np.float32)
-    skipped = -padded.ctypes.data % _CACHE_LINE // padded.itemsize
-    rows = padded[skipped:][: starts[-1] * width].reshape(-1, width)
-    views = (
-        rows[start:][:length].reshape(shape)
-        for start, length, shape in zip(starts[:-1], lengths, array_shapes, strict=True)
-    )
-    return rows, starts, Arrays(*views)
 
 
 @cache

@@ -5,10 +5,8 @@ The checker starts, spreads and folds in the same way, so a change to those resu
 """
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from math import ceil, floor
 from typing import Self
 
 import numpy as np
@@ -16,19 +14,19 @@ import numpy as np
 from ..jit import Kernel
 from ..model.costs import Costs, cubic_without
 from ..model.indexing import Array, block_number, blocks, distinct, others, pair_number, pairs
+from .scale import ScaledBound, exponent_for, scaled_down
 
 SPAN_BITS = 30
 """A node's integers are scaled so that the range in which its optimum lies has this many bits."""
 
 _COST_CAP = 2**40  # lowering a cost keeps a bound valid, and a thousand spans are as good as a bar
 _MULTIPLIER_CAP = 2**42  # room to cancel a capped cost, and far from overflow in any sum
-_BELOW_ANY_FLOOR = -(2**62)  # where every choice is barred, a goal could lie further down than a float reaches
 
 _block_minima = Kernel("diaby.core.bounds.kernels", "block_minima")
 
 
 @dataclass(frozen=True, eq=False)
-class Multipliers:
+class Multipliers(ScaledBound):
     """The multipliers U and V of one node of the search, and the bound that they prove.
 
     An assignment costs at least `base`, plus its reduced costs in all blocks divided by 2 ** `exponent`. A bounder
@@ -60,6 +58,8 @@ class Multipliers:
     cubic: Array | None
     is_fresh: bool = True
 
+    _span_bits = SPAN_BITS
+
     @classmethod
     def start(cls, reduced: Costs, best: int) -> Self:
         """Spread a node's costs evenly over U.
@@ -72,11 +72,12 @@ class Multipliers:
             Multipliers whose bound is at least the costs' constant.
         """
         m = reduced.size
-        exponent = exponent_for(reduced, best)
+        exponent = exponent_for(reduced, best, SPAN_BITS)
         r, s = pairs(m).T
-        fixed_share = _scaled(reduced.fixed, exponent) // (m - 1)  # a stage lies in m - 1 pairs
-        pair = _scaled(reduced.pair[r, s], exponent) + fixed_share[r][:, :, None] + fixed_share[s][:, None]
-        cubic = None if reduced.cubic is None else _scaled(reduced.cubic, exponent)
+        fixed_share = scaled_down(reduced.fixed, exponent, _COST_CAP) // (m - 1)  # a stage lies in m - 1 pairs
+        pair = scaled_down(reduced.pair[r, s], exponent, _COST_CAP)
+        pair += fixed_share[r][:, :, None] + fixed_share[s][:, None]
+        cubic = None if reduced.cubic is None else scaled_down(reduced.cubic, exponent, _COST_CAP)
         u, v = np.zeros((2, len(r), m, m, m), np.int64)
         return cls(reduced.constant, exponent, _spread(u, pair), v, cubic)
 
@@ -109,23 +110,6 @@ class Multipliers:
         np.add.at(rise, blocks(m), least - least.min(2, keepdims=True))
         lost_to_rounding = m**3  # `given` rounds down, by less than 1 for each U of each block
         return np.maximum(rise - lost_to_rounding, 0)
-
-    def in_units(self, scaled: float) -> Fraction:
-        """A sum of reduced costs, such as `floor`, in the units of the costs."""
-        return self.base + Fraction(scaled) / Fraction(2) ** self.exponent
-
-    def scaled(self, units: int | Fraction) -> float:
-        """The inverse of `in_units`."""
-        return float((units - self.base) * Fraction(2) ** self.exponent)
-
-    def bound(self, rise: int = 0) -> int:
-        """The bound in units, once the floor has risen by `rise`. Costs are whole, so it rounds up."""
-        return ceil(self.in_units(self.floor + rise))
-
-    def floor_for(self, bound: int) -> int:
-        """The least floor that proves `bound`."""
-        highest_that_fails = floor((bound - 1 - self.base) * Fraction(2) ** self.exponent)
-        return max(highest_that_fails + 1, _BELOW_ANY_FLOOR)
 
     def with_values(self, u: Array, v: Array) -> Self:
         """Put the same costs under other multipliers.
@@ -221,19 +205,6 @@ class Multipliers:
                 position = np.searchsorted([r[pair], s[pair]], stage)
                 costs[pair] += self.cubic[block].take(level, position)
         return costs
-
-
-def exponent_for(reduced: Costs, best: int) -> int:
-    """The power of two that gives the range from the costs' constant to `best` its `SPAN_BITS` bits."""
-    span = max(best - reduced.constant, 1)
-    return SPAN_BITS - span.bit_length()
-
-
-def _scaled(costs: Array, exponent: int) -> Array:
-    """The costs times 2 ** `exponent`, rounded down and capped."""
-    if exponent >= 0:
-        return np.minimum(costs, _COST_CAP >> exponent).astype(np.int64) << exponent
-    return np.minimum(costs >> -exponent, _COST_CAP).astype(np.int64)
 
 
 def _whole(values: Array) -> Array:

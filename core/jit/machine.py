@@ -42,6 +42,11 @@ def target() -> llvm.TargetMachine:
     )
 
 
+def has_wide_vectors() -> bool:
+    """Whether this processor has 32 registers of 16 floats each."""
+    return "+avx512f" in _processor().features.split(",")
+
+
 def load(object_code: bytes, signature: Signature) -> Callable[..., float]:
     """The function in an object file. It takes numbers, and the addresses of arrays."""
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target())

@@ -13,6 +13,7 @@ _ADDRESS_SLACK = 400 * 2**20  # what threads and compiled code reserve without u
 _BYTES_PER_INTEGER = 8
 _MULTIPLIER_ARRAYS = 2  # U and V
 _COPIES_OF_MULTIPLIERS = 7  # a node's own, its working copies, and those of the nodes above it
+_COPIES_OF_PAIR_COSTS = 10  # the exact costs, their reduced and scaled forms, the floats, and working copies
 _COPIES_OF_CUBIC_COSTS = 6
 
 _UNITS = ("MB", "GB", "TB", "PB", "EB")
@@ -24,6 +25,12 @@ def for_nodes(m: int, cubic: bool) -> int:
     if cubic:
         integers += _COPIES_OF_CUBIC_COSTS * comb(m, 3) * m**3
     return _BYTES_PER_INTEGER * integers
+
+
+def for_pair_nodes(m: int) -> int:
+    """The bytes of one worker under the pair bound: its node, and the costs and matrix of each node above."""
+    entries_above = 2 * sum(size**4 for size in range(m + 1))
+    return _BYTES_PER_INTEGER * (entries_above + _COPIES_OF_PAIR_COSTS * m**4)
 
 
 def require(needed: Callable[[int], int], size: int, what: str) -> None:

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bounds.multipliers import Multipliers
 from ..model.costs import Costs
 from ..model.indexing import Array
-from .node import Choice, Node, Parent
+from .node import AnyMultipliers, Choice, Node, Parent
 from .symmetry import Relabelling, Side, twins
 
 _LEAST_EFFORT = 1e-9  # so that a node's share can be divided even if all its children look closed
@@ -33,7 +32,7 @@ class _Candidate(NamedTuple):
     branch: Branch
 
 
-def choose(multipliers: Multipliers, costs: Costs, goal: int, *, use_symmetry: bool) -> Branch:
+def choose(multipliers: AnyMultipliers, costs: Costs, goal: int, *, use_symmetry: bool) -> Branch:
     """The branch whose children look cheapest to close."""
     effort = _efforts(multipliers, goal)
     level_twins = twins(costs, "level") if use_symmetry else {}
@@ -62,7 +61,7 @@ def children(node: Node, branch: Branch, goal: int) -> list[Node]:
     ]
 
 
-def _efforts(multipliers: Multipliers, goal: int) -> Array:
+def _efforts(multipliers: AnyMultipliers, goal: int) -> Array:
     """The share of the node's gap that each child [stage, level] has left."""
     gap = max(goal - multipliers.floor, 1)
     return np.maximum(1 - multipliers.rise / gap, 0)

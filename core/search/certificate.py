@@ -7,10 +7,12 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from ..bounds.pairs.multipliers import PairMultipliers
 from ..model.indexing import Array, Assignment
 from ..rules import Rules
 from .branching import Branch
 from .node import Node, Path
+from .packing import Packed
 
 Piece: TypeAlias = bytes | memoryview
 """Some of a certificate's bytes."""
@@ -24,6 +26,8 @@ class Record(NamedTuple):
     exponent: int | None = None  # given where the node starts afresh from its costs
     multipliers: tuple[Array, ...] = ()  # U and V, unless those that the node starts with will do
     branch: Branch | None = None
+    rank: int | None = None  # of L, if the node has the pair bound
+    packed: tuple[Packed, ...] = ()  # L and the linear multipliers
 
     @classmethod
     def of(cls, node: Node, branch: Branch | None = None) -> Self:
@@ -34,6 +38,9 @@ class Record(NamedTuple):
         if own is None:
             return cls(node.path, exponent=0 if node.is_root else None)
         exponent = own.exponent if own.is_fresh else None
+        if isinstance(own, PairMultipliers):
+            packed = (Packed.of(own.factor), Packed.of(own.linear))
+            return cls(node.path, exponent=exponent, branch=branch, rank=own.factor.shape[1], packed=packed)
         return cls(node.path, exponent=exponent, multipliers=_narrowed(own.u, own.v), branch=branch)
 
     def pieces(self) -> Iterator[Piece]:
@@ -45,12 +52,17 @@ class Record(NamedTuple):
             line["exponent"] = self.exponent
         if self.multipliers:
             line["bytes"] = self.multipliers[0].itemsize
+        if self.rank is not None:
+            line["rank"] = self.rank
+            line["arrays"] = [[each.width, each.shift, len(each.compressed)] for each in self.packed]
         if self.branch is not None:
             side, which, twins = self.branch
             line["branch"] = {"side": side, "index": which, "twins": sorted(twins.items())}
         yield _line(line)
         for array in self.multipliers:
             yield array.data.cast("B")
+        for each in self.packed:
+            yield each.compressed
 
 
 class Claim(NamedTuple):
@@ -68,11 +80,12 @@ class Claim(NamedTuple):
         return _line({"status": self.status, "assignment": self.assignment, "objective": objective, "bound": bound})
 
 
-def header(rules: Rules) -> bytes:
-    """The certificate's first line. Without rules it is version 1, which every release reads."""
-    if not rules:
-        return _line({"format": "diaby-certificate", "version": 1})
-    return _line({"format": "diaby-certificate", "version": 2, "rules": rules.to_json()})
+def header(rules: Rules, may_hold_pair_bounds: bool = False) -> bytes:
+    """The certificate's first line. With neither rules nor pair bounds it is version 1, which every release reads."""
+    fields: dict[str, Any] = {"format": "diaby-certificate", "version": 2 if rules or may_hold_pair_bounds else 1}
+    if rules:
+        fields["rules"] = rules.to_json()
+    return _line(fields)
 
 
 def _narrowed(*arrays: Array) -> tuple[Array, ...]:

@@ -1,8 +1,10 @@
 """Good solutions, by seeded simulated annealing. Nothing is proved here."""
 
 from collections.abc import Iterator
+from itertools import islice
 from random import Random
 from statistics import mean
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,10 @@ _MOST_MOVES = 20_000_000
 _RUNS = 16  # into which the moves are divided, where that leaves each run long enough
 _LONGEST_RUN = 400_000  # moves; about 50 ms, so that a stop is seen soon
 _SHORTEST_RUN_PER_PAIR = 20  # times m², so that each swap is likely to be tried
+# The pair bound's proofs are so much quicker that only the trials come first, and the other runs as nodes branch.
+_BRIEF_RUN_PER_TRIPLE = 10  # times m³
+_MOST_BRIEF_RUNS = 80
+
 _QUENCH_SHARE = 10  # a run's last descent gets a tenth as many moves
 _MOST_SLOWNESS_HEEDED = 4  # an improvement with any fewer moves would seldom reach a local optimum
 _FLOAT_BITS = 900  # larger costs are shifted down, to stay well within a float's range
@@ -44,7 +50,11 @@ _anneal = Kernel("diaby.core.search.kernels", "anneal")
 class LocalSearch:
     """Anneals assignments of reduced costs. A barred choice is a very high cost, which a run sheds first."""
 
-    def __init__(self, reduced: Costs, seed: int) -> None:
+    def __init__(self, reduced: Costs, seed: int, *, is_brief: bool = False) -> None:
+        """If it `is_brief`, `solutions` ends early and leaves most runs to `one_more`."""
+        self._is_brief = is_brief
+        self._remaining: Iterator[Assignment] = iter(())
+        self._lock = Lock()
         self._costs = reduced
         self._random = Random(seed)
         self._shift = max(0, reduced.ceiling.bit_length() - _FLOAT_BITS)
@@ -58,7 +68,26 @@ class LocalSearch:
 
     def solutions(self, effort: float = 1.0) -> Iterator[Assignment]:
         """The best so far after each short run, for a few percent of the time that a proof is likely to take."""
-        runs, moves = self._runs_and_moves(effort)
+        if not self._is_brief:
+            return self._best_after_each_run(*self._runs_and_moves(effort))
+        moves = min(_BRIEF_RUN_PER_TRIPLE * self._costs.size**3, _LONGEST_RUN)
+        self._remaining = self._best_after_each_run(_MOST_BRIEF_RUNS, moves)
+        return islice(self._remaining, 1 + _TRIALS_OF_EACH_SCHEDULE * len(_SCHEDULES))
+
+    def one_more(self) -> Assignment | None:
+        """The best after one of the runs that `solutions` has left, if there is any. Any thread may ask."""
+        with self._lock:
+            return next(self._remaining, None)
+
+    def improve(self, start: Assignment) -> Assignment:
+        """A solution near `start`, and no worse."""
+        moves = _SHORTEST_RUN_PER_PAIR * len(start) ** 2 // min(self._slowness, _MOST_SLOWNESS_HEEDED)
+        for schedule in (_SCHEDULES[-1], _QUENCH):
+            found = self._run(start, start, moves, schedule)
+            start = min(start, found, key=self._costs.value)
+        return start
+
+    def _best_after_each_run(self, runs: int, moves: int) -> Iterator[Assignment]:
         values: dict[_Schedule, list[int]] = {schedule: [] for schedule in _SCHEDULES}
         best = self.improve(self._shuffled())
         yield best
@@ -73,14 +102,6 @@ class LocalSearch:
             best = min(best, found, key=self._costs.value)
             yield best
         yield self.improve(best)
-
-    def improve(self, start: Assignment) -> Assignment:
-        """A solution near `start`, and no worse."""
-        moves = _SHORTEST_RUN_PER_PAIR * len(start) ** 2 // min(self._slowness, _MOST_SLOWNESS_HEEDED)
-        for schedule in (_SCHEDULES[-1], _QUENCH):
-            found = self._run(start, start, moves, schedule)
-            start = min(start, found, key=self._costs.value)
-        return start
 
     def _runs_and_moves(self, effort: float) -> tuple[int, int]:
         m = self._costs.size

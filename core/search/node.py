@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..bounds.multipliers import Multipliers
+from ..bounds.pairs.multipliers import PairMultipliers
 from ..model.costs import Costs
 from ..model.indexing import SMALLEST_MODEL, Array, Assignment
 
@@ -18,6 +19,9 @@ Choice: TypeAlias = tuple[int, int]
 Path: TypeAlias = tuple[Choice, ...]
 """The choices from the root, each numbered among the stages and levels that were still free."""
 
+AnyMultipliers: TypeAlias = Multipliers | PairMultipliers
+"""Those of the whole LP, or those of the pair bound."""
+
 LARGEST_ENUMERATED = 6
 """Trying the 720 assignments of six levels is quicker than bounding them."""
 
@@ -26,7 +30,7 @@ class Parent(NamedTuple):
     """What a node hands to its children. They share it, and fold it only when their turn comes."""
 
     costs: Costs
-    multipliers: Multipliers
+    multipliers: AnyMultipliers
 
 
 class NodeStub(NamedTuple):
@@ -46,7 +50,7 @@ class Node:
     root_costs: Costs
     parent: Parent | None = None
     share: float = 1.0
-    multipliers: Multipliers | None = None  # its own best so far
+    multipliers: AnyMultipliers | None = None  # its own best so far
     inherited_bound: int = field(init=False)  # what its parent's multipliers prove of it
 
     def __post_init__(self) -> None:

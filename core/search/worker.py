@@ -9,17 +9,20 @@ from typing import NamedTuple
 
 from ..bounds.bounder import Bounder, BoundUpdate, Job, vouched_for
 from ..bounds.fixing import closes_the_rest
-from ..bounds.multipliers import Multipliers, exponent_for
+from ..bounds.multipliers import Multipliers
+from ..bounds.pairs.multipliers import PairMultipliers, model_shape
+from ..bounds.scale import bits_to_gain
 from ..model.costs import Costs
 from ..model.indexing import SMALLEST_MODEL, Assignment
 from ..model.point import condition
 from ..runtime.stop import Stop
 from ..runtime.throttle import Throttle
-from . import branching
+from . import branching, pair_bounding
 from .certificate import Record
 from .incumbent import Incumbent, Target
 from .local_search import LocalSearch
-from .node import Node
+from .node import AnyMultipliers, Node
+from .packing import coarsened
 
 _BITS_WORTH_RESCALING = 8  # the precision that a fresh start must gain, to pay for the multipliers that it drops
 
@@ -35,6 +38,7 @@ class SearchSetup:
     seed: int = 0
     uses_local_search: bool = True
     is_certifying: bool = False
+    uses_pair_bound: bool = False  # in place of the bounder
     known_bound: int | None = None  # what an earlier search has proved of every solution
 
     @cached_property
@@ -78,13 +82,14 @@ class SubtreeWorker:
         self.incumbent = Incumbent(setup.costs, setup.reduced.constant, setup.target)
         self.local_search: LocalSearch | None = None
         if setup.uses_local_search and setup.costs.size >= SMALLEST_MODEL:
-            self.local_search = LocalSearch(setup.reduced, setup.seed)
+            self.local_search = LocalSearch(setup.reduced, setup.seed, is_brief=setup.uses_pair_bound)
         self._bounder = bounder
         self._backend_was_needed = False
+        self._pair_model = (0, 0)  # the columns and rows of the largest
 
     @property
     def backend_use(self) -> BackendUse:
-        return BackendUse(self._bounder.received, self._backend_was_needed)
+        return BackendUse(max(self._bounder.received, self._pair_model), self._backend_was_needed)
 
     def explore(self, top: Node, seconds: float, threads: int) -> SubtreeResult:
         """Go depth first: through `top`, and on until `seconds` have passed or there is a better solution to share."""
@@ -137,13 +142,13 @@ class SubtreeWorker:
 
     def _bound_or_branch(self, node: Node, threads: int) -> branching.Branch | None:
         """Raise the node's bound. If that neither closes it nor is stopped, say where to branch."""
-        if node.parent is None:
-            start = self._start_afresh(node)
-        else:
-            start = node.parent.multipliers.given(*node.path[-1])
-            node.bound = max(node.bound, start.bound())
+        start = self._start(node)
         while node.is_root or not self.is_closed(node):
-            multipliers = self._raise_bound(node, start, threads)
+            multipliers: AnyMultipliers
+            if isinstance(start, PairMultipliers):
+                multipliers = self._raise_pair_bound(node, start)
+            else:
+                multipliers = self._raise_bound(node, start, threads)
             _log.debug("A node of size %d has the bound %d", node.size, node.bound)
             if self.is_closed(node) or self.stop:
                 break
@@ -154,19 +159,41 @@ class SubtreeWorker:
             start = self._start_afresh(node)
         return None
 
-    def _is_worth_rescaling(self, node: Node, multipliers: Multipliers) -> bool:
-        """Once huge costs are decided, or a far better solution is known, the old scale hides what is left."""
-        exponent = exponent_for(node.costs.reduced(), self.incumbent.value)
-        return exponent >= multipliers.exponent + _BITS_WORTH_RESCALING
+    def _start(self, node: Node) -> AnyMultipliers:
+        if node.parent is None:
+            return self._start_afresh(node)
+        start = node.parent.multipliers.given(*node.path[-1])
+        if isinstance(start, Multipliers):  # pair multipliers prove less once folded than their rise has done
+            node.bound = max(node.bound, start.bound())
+        return start
 
-    def _start_afresh(self, node: Node) -> Multipliers:
-        start = Multipliers.start(node.costs.reduced(), self.incumbent.value)
+    def _is_worth_rescaling(self, node: Node, multipliers: AnyMultipliers) -> bool:
+        """Once huge costs are decided, or a far better solution is known, the old scale hides what is left."""
+        return bits_to_gain(multipliers, node.costs.reduced(), self.incumbent.value) >= _BITS_WORTH_RESCALING
+
+    def _start_afresh(self, node: Node) -> AnyMultipliers:
+        kind = PairMultipliers if self.setup.uses_pair_bound else Multipliers
+        start = kind.start(node.costs.reduced(), self.incumbent.value)
         node.multipliers = start
         if self.setup.is_certifying:
             node.bound = start.bound()  # a certificate will not hold the multipliers behind any higher bound
         else:
             node.bound = max(node.bound, start.bound())
         return start
+
+    def _raise_pair_bound(self, node: Node, start: PairMultipliers) -> PairMultipliers:
+        """Run the pair bound from `start`. If the node stays open, look for a better solution."""
+        self._pair_model = max(self._pair_model, model_shape(node.size))
+        self._backend_was_needed = True
+        multipliers = pair_bounding.raise_bound(node, start, lambda: self.incumbent.cutoff, self.stop)
+        if not self.is_closed(node) and not self.stop:
+            self._offer_and_improve(node.to_root(pair_bounding.suggestion(multipliers)))
+            if self.local_search is not None:
+                self.incumbent.offer(self.local_search.one_more())
+        elif self.setup.is_certifying and multipliers.bound() >= (cutoff := self.incumbent.cutoff):
+            multipliers = node.multipliers = coarsened(multipliers, multipliers.floor_for(cutoff))
+            node.bound = multipliers.bound()
+        return multipliers
 
     def _raise_bound(self, node: Node, start: Multipliers, threads: int) -> Multipliers:
         """Run the bounder from `start`, and return the best multipliers that it reaches."""
@@ -192,6 +219,7 @@ class SubtreeWorker:
                     break
         if unchecked is not None:
             self._check(node, job, unchecked)
+        assert isinstance(node.multipliers, Multipliers)
         return node.multipliers
 
     def _check(self, node: Node, job: Job, update: BoundUpdate) -> None:
@@ -219,7 +247,9 @@ class SubtreeWorker:
         assignment = None if x is None else condition(x)
         if assignment is None:
             return False
-        assignment = node.to_root(assignment)
+        return self._offer_and_improve(node.to_root(assignment))
+
+    def _offer_and_improve(self, assignment: Assignment) -> bool:
         was_kept = self.incumbent.offer(assignment)
         if self.local_search is not None:
             was_kept |= self.incumbent.offer(self.local_search.improve(assignment))

@@ -18,9 +18,9 @@ def bound(instance: Instance, best_solution: Callable[[], Solution | None], stop
     """Offer rising bounds, if they fit in memory and have time to pass the problem's own. `instance` has its rules."""
     if instance.is_tour or instance.cubic:
         return
-    from diaby.core.bounds import semidefinite
+    from diaby.core.bounds.pairs import alone
 
-    if not semidefinite.is_worthwhile(instance.levels, stop.seconds_left()):
+    if not alone.is_worthwhile(instance.levels, stop.seconds_left()):
         return
     head_start = Stop(time.monotonic() + _HEAD_START)
     while not head_start:
@@ -33,7 +33,7 @@ def bound(instance: Instance, best_solution: Callable[[], Solution | None], stop
         best = costs.ceiling
         if (solution := best_solution()) is not None:
             best = costs.value(instance.encode(solution))
-        for least in semidefinite.bounds(costs, best, stop):
+        for least in alone.bounds(costs, best, stop):
             value = None
             if least < costs.ceiling:
                 value = instance.sign * least * costs.unit

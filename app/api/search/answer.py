@@ -64,8 +64,9 @@ def _set_up(
             seed=config.settings.seed,
             uses_local_search=options.local_search,
             is_certifying=options.certificate is not None,
+            uses_pair_bound=config.uses_pair_bound(instance.levels, instance.cubic),
         )
-        _log.info("The model has %d levels", setup.reduced.size)
+        _log.info("The model has %d levels, and %s bounds it", setup.reduced.size, _bound_name(config, instance))
         return setup
 
     must_be_built = options.certificate is not None or options.checkpoint is not None  # both files are about the costs
@@ -107,7 +108,7 @@ def _result(runner: SearchRunner, units: Units, end: SearchEnd) -> Result:
         limit=None if end.is_proved else context.stop.reason or "gap",
         objective=objective,
         bound=bound,
-        bound_source=None if bound is None else _bound_source(solved_by, end),
+        bound_source=None if bound is None else _bound_source(runner, solved_by, end),
         solution=solution,
         nodes=end.nodes,
         seconds=context.seconds,
@@ -129,10 +130,15 @@ def _solved_by(runner: SearchRunner, end: SearchEnd) -> Solver:
     return "backend"
 
 
-def _bound_source(solved_by: Solver, end: SearchEnd) -> str:
+def _bound_source(runner: SearchRunner, solved_by: Solver, end: SearchEnd) -> str:
     if solved_by == "enumeration":
         return "trying every solution"
-    return "the LP and branching" if end.nodes > 1 else "the LP"
+    name = _bound_name(runner.config, runner.instance)
+    return f"{name} and branching" if end.nodes > 1 else name
+
+
+def _bound_name(config: SolverConfig, instance: Instance) -> str:
+    return "the pair bound" if config.uses_pair_bound(instance.levels, instance.cubic) else "the LP"
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ class SearchRunner:
             worker.incumbent.offer(assignment)
         saved = self._saved_tree(setup)
         with ExitStack() as stack:
-            proof = self._open_proof(stack, saved) if setup.is_certifying else None
+            proof = self._open_proof(stack, setup, saved) if setup.is_certifying else None
             executor = stack.enter_context(closing(self._executor(worker)))
             search = Search(worker, proof.add if proof else lambda record: None, saved.frontier if saved else None)
             saver = _Saver(self.checkpoint, search, proof)
@@ -116,13 +116,14 @@ class SearchRunner:
             )
         return saved
 
-    def _open_proof(self, stack: ExitStack, saved: SavedTree | None) -> ProofFile:
+    def _open_proof(self, stack: ExitStack, setup: SearchSetup, saved: SavedTree | None) -> ProofFile:
         assert self.options.certificate is not None
         journal = None
         if self.checkpoint is not None:
             self.checkpoint.refuse_clash(self.options.certificate)
             journal = stack.enter_context(closing(self.checkpoint.open_journal(saved)))
-        header = certificate.header(self.instance.rules)
+        was_resumed = saved is not None  # its earlier runs may have had another backend
+        header = certificate.header(self.instance.rules, setup.uses_pair_bound or was_resumed)
         return stack.enter_context(ProofFile(self.options.certificate, header, journal))
 
     def _executor(self, worker: SubtreeWorker) -> ThreadExecutor:

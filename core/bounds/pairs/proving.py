@@ -1,0 +1,61 @@
+"""How long to iterate on a node, and what to aim for. The constants were tuned on QAPLIB."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+
+from ...runtime.stop import Stop
+from .iterate import PairIterate
+from .multipliers import SPAN_BITS
+
+_OVERSHOOT = 0.4  # the share of the gap by which the target lies past the goal; aiming further gets there sooner
+_TREND = 10  # the iterations over which progress is measured
+_FEWEST_ITERATIONS = 2 * _TREND
+_FEWEST_FROM_NOTHING = 50  # without a parent's L, the bound dips for longer before it climbs
+_PATIENCE = 100  # iterations at the present pace; any longer, and the children close sooner
+_MOST_ITERATIONS = 300  # of a node that keeps promising to close soon
+
+_SLOW = 0.05  # a gain over one trend, as a share of the distance to the target, that calls for a nearer target
+_RETREAT = 0.6  # the share of that distance which then remains
+_SETTLED = 2**SPAN_BITS / 2000  # a nearer target has too little left to give
+_MOST_TRENDS = 200  # a degenerate instance can wander for ever
+
+
+def towards(iterate: PairIterate, goal: Callable[[], int], stop: Stop) -> Iterator[None]:
+    """Advance until branching looks quicker. Yields whenever the estimate meets the goal, and so is worth checking."""
+    gaps: list[float] = []
+    fewest = _FEWEST_FROM_NOTHING if iterate.is_cold else _FEWEST_ITERATIONS
+    while not stop and len(gaps) < _MOST_ITERATIONS:
+        wanted = goal()
+        iterate.advance(wanted + _OVERSHOOT * min(gaps, default=0))
+        if iterate.estimate >= wanted:
+            yield
+        gaps.append(max(wanted - iterate.estimate, 1))
+        if len(gaps) >= fewest and _iterations_to_close(gaps) > _PATIENCE:
+            return
+
+
+def to_the_top(iterate: PairIterate, target: float, stop: Stop) -> Iterator[None]:
+    """Advance until the bound no longer rises, and yield after each iteration.
+
+    A target out of reach gives a poor bound, so it is drawn in from `target` whenever progress is slow.
+    """
+    for _ in range(_MOST_TRENDS):
+        before = iterate.estimate
+        for _ in range(_TREND):
+            if stop:
+                return
+            iterate.advance(target)
+            yield
+        distance = target - iterate.estimate
+        if not distance > _SETTLED:  # also if the method has diverged to NaN
+            return
+        is_past_the_dip = iterate.iterations >= _FEWEST_FROM_NOTHING
+        if is_past_the_dip and abs(iterate.estimate - before) < _SLOW * distance:
+            target = iterate.estimate + _RETREAT * distance
+
+
+def _iterations_to_close(gaps: list[float]) -> float:
+    """How many more the gap would take at the recent pace."""
+    recent = min(gaps[-_TREND:])
+    earlier = min(gaps[-2 * _TREND : -_TREND])
+    return _TREND * recent / (earlier - recent) if earlier > recent else inf
