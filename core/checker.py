@@ -483,7 +483,7 @@ def pair_subtree_bound(tree: Tree, node: Node, line: Json) -> int:
     least = least_with_level.min(axis=1)
 
     def in_units(total: int) -> int:
-        return matrix.base + ceil(total / Fraction(2) ** matrix.exponent)
+        return matrix.base + ceil(max(total, 0) / Fraction(2) ** matrix.exponent)  # no cost is below the base
 
     if "branch" not in line:
         return in_units(least.sum())

@@ -23,8 +23,11 @@ from .results import BackendReport
 INTEGER_FORMULATIONS = ("reference", "subtour")
 """Those that a backend solves as an integer program, in place of our own search."""
 
-# Below these, the whole LP is as quick. Above them no proof is likely, and its need of memory turns the instance away.
-_LEVELS_FOR_THE_PAIR_BOUND = range(15, 37)
+# Below these sizes the whole LP is as quick as the pair bound. It does well on tours, whose solutions often tie.
+_SMALLEST_FOR_THE_PAIR_BOUND = 15
+_SMALLEST_TOUR_FOR_THE_PAIR_BOUND = 18
+# Above this no proof is likely, so it is as well that the LP's need of memory turns an instance away.
+_LARGEST_FOR_THE_PAIR_BOUND = 36
 
 _log = logging.getLogger("diaby")
 
@@ -83,16 +86,18 @@ class SolverConfig:
         _log.info("Presolve is on: the native solver rules columns out for %s", self.backend.title)
         return presolve.Presolve(SolverConfig.of("native").bounder(m, stop), through_the_model)
 
-    def uses_pair_bound(self, m: int, cubic: bool) -> bool:
-        """Whether a search of m levels takes the pair bound in place of the LP. It is the native solver's presolve."""
-        if self.backend.name != "native" or cubic or m < SMALLEST_MODEL or self.presolve == "off":
+    def uses_pair_bound(self, instance: Instance, size: int | None = None) -> bool:
+        """Whether a search takes the pair bound in place of the LP. `size` asks of a like instance of that size."""
+        m = instance.levels if size is None else instance.levels_for(size)
+        if self.backend.name != "native" or instance.cubic or m < SMALLEST_MODEL or self.presolve == "off":
             return False
-        return self.presolve == "on" or m in _LEVELS_FOR_THE_PAIR_BOUND
+        smallest = _SMALLEST_TOUR_FOR_THE_PAIR_BOUND if instance.is_tour else _SMALLEST_FOR_THE_PAIR_BOUND
+        return self.presolve == "on" or smallest <= m <= _LARGEST_FOR_THE_PAIR_BOUND
 
     def bytes_needed(self, bounder: Bounder, instance: Instance, size: int, *, converging: bool = False) -> int:
         """The memory that one worker would need for an instance like this one, but of `size`."""
         m = instance.levels_for(size)
-        if not converging and self.uses_pair_bound(m, instance.cubic):
+        if not converging and self.uses_pair_bound(instance, size):
             return memory.for_pair_nodes(m)
         return bounder.bytes_needed(m, instance.cubic, self.threads, converging) + memory.for_nodes(m, instance.cubic)
 

@@ -84,7 +84,7 @@ def _ways_out(instance: Instance) -> str:
 def _pays_in_time(instance: Instance, config: SolverConfig, context: SolveContext) -> bool:
     if instance.levels < _ALWAYS_PAYS:
         return True
-    if config.uses_pair_bound(instance.levels, instance.cubic):
+    if config.uses_pair_bound(instance):
         return _PAIR_ITERATIONS_THAT_PAY * seconds_an_iteration(instance.levels) < context.stop.seconds_left()
     seconds = _SWEEPS_THAT_PAY * _SECONDS_AN_ENTRY * entry_count(instance.levels) / config.threads
     return seconds < context.stop.seconds_left()

@@ -33,7 +33,7 @@ _MOST_MOVES = 20_000_000
 _RUNS = 16  # into which the moves are divided, where that leaves each run long enough
 _LONGEST_RUN = 400_000  # moves; about 50 ms, so that a stop is seen soon
 _SHORTEST_RUN_PER_PAIR = 20  # times m², so that each swap is likely to be tried
-# The pair bound's proofs are so much quicker that only the trials come first, and the other runs as nodes branch.
+# The pair bound's proofs are so much quicker that one run of each schedule comes first, the rest as nodes branch.
 _BRIEF_RUN_PER_TRIPLE = 10  # times m³
 _MOST_BRIEF_RUNS = 80
 
@@ -72,7 +72,7 @@ class LocalSearch:
             return self._best_after_each_run(*self._runs_and_moves(effort))
         moves = min(_BRIEF_RUN_PER_TRIPLE * self._costs.size**3, _LONGEST_RUN)
         self._remaining = self._best_after_each_run(_MOST_BRIEF_RUNS, moves)
-        return islice(self._remaining, 1 + _TRIALS_OF_EACH_SCHEDULE * len(_SCHEDULES))
+        return islice(self._remaining, 1 + len(_SCHEDULES))
 
     def one_more(self) -> Assignment | None:
         """The best after one of the runs that `solutions` has left, if there is any. Any thread may ask."""

@@ -182,18 +182,28 @@ class SubtreeWorker:
         return start
 
     def _raise_pair_bound(self, node: Node, start: PairMultipliers) -> PairMultipliers:
-        """Run the pair bound from `start`. If the node stays open, look for a better solution."""
+        """Run the pair bound from `start`, and again whenever a better solution brings the goal nearer."""
         self._pair_model = max(self._pair_model, model_shape(node.size))
         self._backend_was_needed = True
         multipliers = pair_bounding.raise_bound(node, start, lambda: self.incumbent.cutoff, self.stop)
-        if not self.is_closed(node) and not self.stop:
-            self._offer_and_improve(node.to_root(pair_bounding.suggestion(multipliers)))
-            if self.local_search is not None:
-                self.incumbent.offer(self.local_search.one_more())
-        elif self.setup.is_certifying and multipliers.bound() >= (cutoff := self.incumbent.cutoff):
+        while not self.is_closed(node) and not self.stop and self._find_better_solution(node, multipliers):
+            multipliers = pair_bounding.raise_bound(node, multipliers, lambda: self.incumbent.cutoff, self.stop)
+        cutoff = self.incumbent.cutoff
+        if self.setup.is_certifying and multipliers.bound() >= cutoff:
             multipliers = node.multipliers = coarsened(multipliers, multipliers.floor_for(cutoff))
             node.bound = multipliers.bound()
         return multipliers
+
+    def _find_better_solution(self, node: Node, multipliers: PairMultipliers) -> bool:
+        """Give the local search one more run, and dive where that pays. Says whether the cutoff fell."""
+        cutoff = self.incumbent.cutoff
+        if self.local_search is not None:
+            self.incumbent.offer(self.local_search.one_more())
+        if pair_bounding.is_worth_a_dive(node):
+            found = pair_bounding.dive(node, multipliers, cutoff, self.stop)
+            if found is not None:
+                self._offer_and_improve(found)
+        return self.incumbent.cutoff < cutoff
 
     def _raise_bound(self, node: Node, start: Multipliers, threads: int) -> Multipliers:
         """Run the bounder from `start`, and return the best multipliers that it reaches."""

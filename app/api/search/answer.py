@@ -64,7 +64,7 @@ def _set_up(
             seed=config.settings.seed,
             uses_local_search=options.local_search,
             is_certifying=options.certificate is not None,
-            uses_pair_bound=config.uses_pair_bound(instance.levels, instance.cubic),
+            uses_pair_bound=config.uses_pair_bound(instance),
         )
         _log.info("The model has %d levels, and %s bounds it", setup.reduced.size, _bound_name(config, instance))
         return setup
@@ -138,7 +138,7 @@ def _bound_source(runner: SearchRunner, solved_by: Solver, end: SearchEnd) -> st
 
 
 def _bound_name(config: SolverConfig, instance: Instance) -> str:
-    return "the pair bound" if config.uses_pair_bound(instance.levels, instance.cubic) else "the LP"
+    return "the pair bound" if config.uses_pair_bound(instance) else "the LP"
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from .layout import SIDE, Arrays, Sizes, shapes
 from .multipliers import COST_CAP, SPAN_BITS, PairMultipliers
 
 # These were tuned on QAPLIB.
-_RANK_PER_LEVEL = 3.3  # each iteration takes time in proportion, and a higher rank saves few of them
+_RANK_PER_LEVEL = 2.6  # each iteration takes time in proportion, and a higher rank saves few of them
 _RELAXATION = 1.9
 _DAMPING = 0.945  # keeps the primal point from growing without end where the threshold is out of reach
-_FIRST_NORM = 1.5  # of a column of L, where an average entry of C is 1; at 0 it would never move
+_FIRST_NORM = 0.5  # of a column of L, where an average entry of C is 1; at 0 it would never move
 _NUDGE = 0.3  # likewise, of what is added to an inherited column
 
 _SECONDS_AN_ITERATION = 1.5e-10  # times m⁵, on one core
@@ -47,6 +47,7 @@ class PairIterate:
         self._arrays = Arrays(*arrays)
         _load_costs(self._rows, self._size_list, start.costs, 1 / self._unit, COST_CAP / self._unit)
         self._load_factor(start.factor / np.float32(sqrt(self._unit)))
+        self._load_linear(start.linear / self._unit)
 
     def advance(self, target: float) -> None:
         """One iteration towards multipliers whose floor is `target`."""
@@ -77,6 +78,12 @@ class PairIterate:
         factor[: m * m] = _noise(m, rank) * np.float32(_NUDGE if inherited.size else _FIRST_NORM)
         factor[: m * m, : inherited.shape[1]] += inherited
         self._arrays.factor[:] = factor.reshape(strips, SIDE, chunks, SIDE).transpose(0, 2, 1, 3)
+
+    def _load_linear(self, inherited: Array) -> None:
+        m, strips, _, chunks = self._sizes
+        linear = np.zeros((strips * SIDE, chunks * SIDE), np.float32)
+        linear[: m * m, : 2 * m] = inherited
+        self._arrays.linear_turned[:] = linear.reshape(strips, SIDE, chunks, SIDE).transpose(0, 2, 3, 1)
 
 
 def seconds_an_iteration(m: int) -> float:
