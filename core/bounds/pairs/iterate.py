@@ -12,7 +12,7 @@ from .layout import SIDE, Arrays, Sizes, shapes
 from .multipliers import COST_CAP, SPAN_BITS, PairMultipliers
 
 # These were tuned on QAPLIB.
-_RANK_PER_LEVEL = 2.6  # each iteration takes time in proportion, and a higher rank saves few of them
+_RANK_PER_LEVEL = 3.0  # each iteration takes time in proportion, and a higher rank saves few of them
 _RELAXATION = 1.9
 _DAMPING = 0.945  # keeps the primal point from growing without end where the threshold is out of reach
 _FIRST_NORM = 0.5  # of a column of L, where an average entry of C is 1; at 0 it would never move
