@@ -49,6 +49,7 @@ LARGEST_RANK = 2**10
 LARGEST_ENUMERATED = 7
 LARGEST_EXPONENT = 5000
 LONGEST_LINE = 2**20
+LONGEST_ARRAY = 2**28  # in bytes: twice the largest L
 
 TOLERANCE = Fraction(1, 10**6)  # the relative gap that `optimal` allows when costs are not whole numbers
 INTEGER_TYPES = {4: "<i4", 8: "<i8"}  # by their bytes
@@ -198,7 +199,7 @@ def read_outline(file: BinaryIO, size: int) -> tuple[Tree, Json]:
         if "bytes" in line:
             file.seek(multiplier_bytes(size - len(path), line["bytes"]), os.SEEK_CUR)
         for _, _, length in line.get("arrays", []):
-            require(length >= 0, "it is malformed")
+            require(0 <= length <= LONGEST_ARRAY, "it is malformed")
             file.seek(length, os.SEEK_CUR)
 
 
