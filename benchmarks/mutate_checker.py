@@ -1,6 +1,6 @@
 """Mutation testing of the certificate checker: `python benchmarks/mutate_checker.py [FUNCTION...]`.
 
-Each mutant is the checker with one small change. It is killed if a test in test_false_certificates.py fails. The run
+Each mutant is the checker with one small change. It is killed if a test of false certificates fails. The run
 ends with status 1 if a mutant survives that is not listed in `EQUIVALENT`, or if that list is out of date.
 
 pytest collects the tests once, and each mutant runs in a fork of that process, so this needs a POSIX system.
@@ -21,7 +21,7 @@ from _pytest.runner import runtestprotocol
 
 from diaby.core import checker
 
-TESTS = Path(__file__).parents[1] / "tests/core/checker/test_false_certificates.py"
+TESTS = sorted((Path(__file__).parents[1] / "tests/core/checker").glob("test_false_*.py"))
 CPU_SECONDS = 10  # the tests take about one, so a mutant that needs this many is in an endless loop
 MEMORY = 2 * 2**30
 SURVIVED = 255  # an exit status; any lower one is the place of the test that failed, modulo this
@@ -237,7 +237,7 @@ class Campaign:
 
 def main() -> int:
     campaign = Campaign(chosen=sys.argv[1:])
-    if pytest.main([str(TESTS), "-qq", "-m", "not slow", "-p", "no:cacheprovider"], plugins=[campaign]):
+    if pytest.main([*map(str, TESTS), "-qq", "-m", "not slow", "-p", "no:cacheprovider"], plugins=[campaign]):
         return 1
     unexplained = [name for name in campaign.survivors if name not in EQUIVALENT]
     outdated = [] if campaign.chosen else [name for name in EQUIVALENT if name not in campaign.survivors]
