@@ -1,11 +1,14 @@
 """Solve seeded instances of every problem and kind of number, and check each answer and its certificate.
 
 python tests/soak.py 2000
+
+Each instance is solved twice: with the LP, and with `presolve="on"`, which takes the pair bound at any size.
 """
 
 import sys
 import tempfile
 from collections import Counter
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -16,13 +19,14 @@ import diaby
 LARGEST = {"tsp": 12, "tdtsp": 12, "qap": 8, "gqap": 8, "cap": 7}
 
 
-def run(seed, folder):
+def run(seed, folder, presolve="auto"):
     draw, kinds = Random(seed), ORDINARY + HARD
     problem, kind = PROBLEMS[seed % len(PROBLEMS)], kinds[seed % len(kinds)]
     size = max(draw.randint(1, LARGEST[problem]), draw.randint(1, LARGEST[problem]))
     instance, optimum = case(problem, size, kind, seed)
     proof = Path(folder, "proof")
-    result = diaby.solve(instance, local_search=draw.random() < 0.5, threads=draw.randint(1, 2), certificate=proof)
+    options = {"local_search": draw.random() < 0.5, "threads": draw.randint(1, 2), "presolve": presolve}
+    result = diaby.solve(instance, certificate=proof, **options)
     assert_agrees(result, optimum)
     verdict = diaby.verify_certificate(instance, proof)
     assert (verdict.reason, verdict.status, verdict.solution) == (None, result.status, result.solution)
@@ -32,11 +36,11 @@ def run(seed, folder):
 if __name__ == "__main__":
     tally, slowest = Counter(), (0.0, 0)
     with tempfile.TemporaryDirectory() as scratch:
-        for number in range(int(sys.argv[1])):
+        for number, presolve in product(range(int(sys.argv[1])), ("auto", "on")):
             try:
-                done = run(number, scratch)
+                done = run(number, scratch, presolve)
             except AssertionError:
-                print(f"seed {number} disagrees")
+                print(f"seed {number} disagrees with presolve={presolve}")
                 tally["disagreements"] += 1
             else:
                 tally.update([done.status, *["branched"] * (done.nodes > 1)])
