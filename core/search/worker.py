@@ -187,7 +187,9 @@ class SubtreeWorker:
         self._backend_was_needed = True
         multipliers = pair_bounding.raise_bound(node, start, lambda: self.incumbent.cutoff, self.stop)
         while not self.is_closed(node) and not self.stop and self._find_better_solution(node, multipliers):
-            multipliers = pair_bounding.raise_bound(node, multipliers, lambda: self.incumbent.cutoff, self.stop)
+            latest = pair_bounding.raise_bound(node, multipliers, lambda: self.incumbent.cutoff, self.stop)
+            # The node keeps its highest bound, so a certificate needs the multipliers behind that one.
+            multipliers = node.multipliers = max(latest, multipliers, key=lambda each: each.floor)
         cutoff = self.incumbent.cutoff
         if self.setup.is_certifying and multipliers.bound() >= cutoff:
             multipliers = node.multipliers = coarsened(multipliers, multipliers.floor_for(cutoff))

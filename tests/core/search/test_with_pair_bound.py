@@ -181,7 +181,7 @@ def test_the_bound_at_a_stop_is_certified(nodes, deep, stop_after, proof):
     assert assert_is_certified(result, proof).bound <= result.bound <= optimum
 
 
-def test_a_second_round_that_ends_lower_does_not_lose_the_proof_of_the_first(stop_after, proof, monkeypatch):
+def test_a_second_round_that_ends_lower_does_not_lose_the_proof_of_the_first(deep, stop_after, proof, monkeypatch):
     """A better solution sends a node round again, and the iterations need not end as high as they started."""
     instance, optimum = case("qap", 7, "whole", 1)
     costs = instance.costs()
@@ -194,12 +194,13 @@ def test_a_second_round_that_ends_lower_does_not_lose_the_proof_of_the_first(sto
             for _ in islice(proving.to_the_top(iterate, goal(), stop), 150):
                 pass
         else:
-            for _ in range(5):
-                iterate.advance(0)
+            iterate.advance(goal())
+            last = iterate.multipliers()
+            iterate.multipliers = lambda: last.with_values(0 * last.factor, 0 * last.linear)
         return []
 
     monkeypatch.setattr(proving, "towards", up_and_then_down)
-    options = {"presolve": "on", "local_search": False, "threads": 1, "initial": instance.decode(order[40])}
+    options = deep | {"initial": instance.decode(order[40])}
     result = diaby.solve(instance, stop=stop_after(1), certificate=proof, **options)
     assert result.objective == instance.cost(instance.decode(order[20]))
     assert costs.reduced().constant * costs.unit < assert_is_certified(result, proof).bound <= optimum
