@@ -179,7 +179,7 @@ def test_a_model_that_cannot_fit_is_refused(run, words):
 
 def test_ulimit_is_heeded(command, tmp_path):
     diaby.write(diaby.generate("qap", 30), tmp_path / "large.dat")
-    done = command("solve", "large.dat", preexec_fn=capped(resource.RLIMIT_AS, 1500 * 2**20))
+    done = command("solve", "large.dat", "--presolve", "off", preexec_fn=capped(resource.RLIMIT_AS, 1500 * 2**20))
     assert done.returncode == 3 and "the largest size that fits is 2" in done.stderr
 
 
