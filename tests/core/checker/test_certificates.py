@@ -204,9 +204,10 @@ def test_version_1_keeps_opening(name):
     assert Fraction(verdict.objective) == Fraction(diaby.solve(diaby.read(STORED / f"{name}.json")).objective)
 
 
-def test_version_2_keeps_opening():
-    instance = diaby.read(STORED / "ruled.json")
-    verdict = diaby.verify_certificate(instance, STORED / "ruled.v2.cert")
+@pytest.mark.parametrize("name", ["ruled", "pairs"])
+def test_version_2_keeps_opening(name):
+    instance = diaby.read(STORED / f"{name}.json")
+    verdict = diaby.verify_certificate(instance, STORED / f"{name}.v2.cert")
     assert (verdict.status, verdict.objective, verdict.bound) == ("optimal", *[best_by_brute_force(instance)] * 2)
 
 
