@@ -48,6 +48,11 @@ EQUIVALENT = {
     "reduce_tables: for key, table in list(tables.items())[1:]:": "the first is the constant, which it skips anyway",
     "reduce_tables: if len(key) >= 1:": "the last step takes each stage's minimum in any case",
     "reduce_tables: if len(key) > 0:": "likewise",
+    "is_payable: return differ[:, None, :, None] == differ[:, None, :]": "broadcasting adds the first axis",
+    "is_payable: return differ[:, None, :, None] == differ[None, :, None]": "an index keeps the axes that it omits",
+    "read_packed: content = zlib.decompressobj().decompress(file.read(length), prod(shape) * kind.itemsize + 2)": (
+        "content that is too long is refused, by whatever amount"
+    ),
 }
 
 OPERATORS: dict[type, list[type]] = {
@@ -57,6 +62,7 @@ OPERATORS: dict[type, list[type]] = {
     ast.Div: [ast.Mult, ast.FloorDiv],
     ast.FloorDiv: [ast.Mult],
     ast.Pow: [ast.Mult],
+    ast.MatMult: [ast.Mult],
     ast.LShift: [ast.RShift],
     ast.RShift: [ast.LShift],
     ast.BitOr: [ast.BitAnd],
@@ -89,6 +95,7 @@ SLIPS = {
     "r": ["s"],
     "s": ["r"],
     "p": ["s"],
+    "i": ["r"],
     "stage": ["level"],
     "level": ["stage"],
     "stages": ["levels"],

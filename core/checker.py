@@ -598,8 +598,7 @@ def read_fraction(text: Json) -> Fraction:
 
 def require_small(numbers: Array, largest: int = LARGEST_MULTIPLIER) -> None:
     """Refuse multipliers whose sums could overflow."""
-    is_small = numbers.min(initial=0) >= -largest and numbers.max(initial=0) <= largest
-    require(is_small, "a multiplier is too large")
+    require(np.all(numbers >= -largest) and np.all(numbers <= largest), "a multiplier is too large")
 
 
 def require(condition: object, fault: str) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from forgery import (
     HEADER,
+    LEAF,
     ROOT,
     WEAK,
     as_bytes,
@@ -203,7 +204,7 @@ class TestSteps:
         linear = noise((4, 4, 8), 2, 1000)
         after = checker.shift_entries(before, linear)
         assert all(paid(after, order) == paid(before, order) for order in permutations(range(4)))
-        for (r, s), (i, j) in product(permutations(range(4), 2), repeat=2):
+        for (r, i), (s, j) in permutations(product(range(4), repeat=2), 2):
             taken = linear[r, i, s] + linear[r, i, 4 + j] + linear[s, j, r] + linear[s, j, 4 + i]
             assert after.entries[r, i, s, j] == before.entries[r, i, s, j] - taken
 
@@ -260,7 +261,7 @@ class TestLine:
 
     @pytest.mark.parametrize("length", [-1, -(10**6), 0.5, "1"])
     def test_a_length_cannot_lead_backwards(self, length):
-        assert verdict(FLAT, {"path": [], "enumerate": True, "arrays": [[2, 0, length]]}, WEAK) == "it is malformed"
+        assert verdict(FLAT, LEAF | {"arrays": [[2, 0, length], [2, 0, 1]]}, WEAK) == "it is malformed"
 
     @pytest.mark.parametrize("length", [2**28, 2**28 + 1, 2**62, 10**30])
     def test_a_length_past_the_end_of_a_real_file(self, length, tmp_path):
