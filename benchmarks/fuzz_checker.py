@@ -10,6 +10,7 @@ import tempfile
 from fractions import Fraction
 from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 import atheris
 
@@ -21,32 +22,48 @@ with atheris.instrument_imports(include=["diaby.core.checker"]):
 from diaby.api.verifying import as_problem
 
 STORED = Path(__file__).parents[1] / "tests/core/checker/stored"
-INSTANCE = diaby.read(STORED / "barred-tour.json")
-PROBLEM = as_problem(INSTANCE)
-OPTIMUM = Fraction(str(diaby.solve(INSTANCE).objective))
-GOOD = (STORED / "barred-tour.v1.cert").read_bytes()
 LINES = rb'\{"(?:format|path|status)".*\n'
-NUMBERS = re.split(LINES, GOOD)[1:]
+
+
+class Target(NamedTuple):
+    """A true certificate, taken apart, and what it is about."""
+
+    problem: checker.Problem
+    optimum: Fraction
+    lines: bytes
+    numbers: list[bytes]  # what follows each line
+
+
+def target(name: str, version: int) -> Target:
+    instance = diaby.read(STORED / f"{name}.json")
+    optimum = Fraction(str(diaby.solve(instance).objective))
+    good = (STORED / f"{name}.v{version}.cert").read_bytes()
+    return Target(as_problem(instance), optimum, b"".join(re.findall(LINES, good)), re.split(LINES, good)[1:])
+
+
+TARGETS = [target("barred-tour", 1), target("pairs", 2)]
 
 
 def check(lines: bytes) -> None:
     """The fuzzer writes the lines, as raw numbers would drown its changes. The true multipliers go between them."""
-    file = io.BytesIO()
-    for line, numbers in zip_longest(lines.splitlines(keepends=True), NUMBERS, fillvalue=b""):
-        file.write(line)
-        if b'"bytes"' in line:
-            file.write(numbers)
-    file.seek(0)
-    try:
-        claim = checker.check(file, PROBLEM)
-    except checker.Rejected:
-        return
-    assert claim["status"] != "infeasible" and Fraction(claim["bound"]) <= OPTIMUM
-    assert claim["status"] != "optimal" or Fraction(claim["objective"]) == OPTIMUM
+    for each in TARGETS:
+        file = io.BytesIO()
+        for line, numbers in zip_longest(lines.splitlines(keepends=True), each.numbers, fillvalue=b""):
+            file.write(line)
+            if b'"bytes"' in line or b'"arrays"' in line:
+                file.write(numbers)
+        file.seek(0)
+        try:
+            claim = checker.check(file, each.problem)
+        except checker.Rejected:
+            continue
+        assert claim["status"] != "infeasible" and Fraction(claim["bound"]) <= each.optimum
+        assert claim["status"] != "optimal" or Fraction(claim["objective"]) == each.optimum
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as corpus:
-        Path(corpus, "good").write_bytes(b"".join(re.findall(LINES, GOOD)))
+        for number, each in enumerate(TARGETS):
+            Path(corpus, f"good{number}").write_bytes(each.lines)
         atheris.Setup([*sys.argv, corpus], check)
         atheris.Fuzz()
