@@ -159,6 +159,7 @@ def test_the_search_alone_finds_the_k_best(kind, count, deep, monkeypatch):
     assert len({each.solution for each in result.alternatives}) == len(result.alternatives)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [0.02, 0.3])
 def test_a_gap_is_kept_and_certified(gap, deep, proof):
     instance, optimum = case("qap", 7, "whole", 1)
