@@ -12,7 +12,8 @@ _TREND = 10  # the iterations over which progress is measured
 _FEWEST_ITERATIONS = 2 * _TREND
 _FEWEST_FROM_NOTHING = 50  # without a parent's L, the bound dips for longer before it climbs
 _PATIENCE = 100  # iterations at the present pace; any longer, and the children close sooner
-_MOST_ITERATIONS = 300  # of a node that keeps promising to close soon
+_PATIENCE_PER_SPAN = 3000  # more under a wide gap, whose many descendants would each have to make up the ground
+_MOST_ITERATIONS = 400  # of a node that keeps promising to close soon
 
 _SLOW = 0.05  # a gain over one trend, as a share of the distance to the target, that calls for a nearer target
 _RETREAT = 0.6  # the share of that distance which then remains
@@ -30,7 +31,8 @@ def towards(iterate: PairIterate, goal: Callable[[], int], stop: Stop) -> Iterat
         if iterate.estimate >= wanted:
             yield
         gaps.append(max(wanted - iterate.estimate, 1))
-        if len(gaps) >= fewest and _iterations_to_close(gaps) > _PATIENCE:
+        patience = _PATIENCE + _PATIENCE_PER_SPAN * min(gaps) / 2**SPAN_BITS
+        if len(gaps) >= fewest and _iterations_to_close(gaps) > patience:
             return
 
 
