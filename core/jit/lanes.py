@@ -15,7 +15,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-FLOAT, INDEX = ir.FloatType(), ir.IntType(32)
+FLOAT = ir.FloatType()
+INDEX = ir.IntType(32)
 QUAD = ir.VectorType(FLOAT, 4)
 
 
@@ -105,7 +106,8 @@ def _load(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 @lower_builtin(operator.setitem, Rows, types.Any, types.Any)
 def _store(context: Any, builder: Any, call: Any, arguments: Any) -> None:
-    (rows, index, kind), (*place, value) = call.args, arguments
+    rows, index, kind = call.args
+    *place, value = arguments
     if not isinstance(index, types.Integer):
         builder.store(context.cast(builder, value, kind, types.float32), _lane_address(builder, rows.row, *place))
         return
@@ -120,6 +122,8 @@ def _advance(_: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _lane_by_lane(emit: Callable[..., Any], *functions: Any) -> None:
+    """Define `functions` on two rows, or on a row and a number, by what `emit` does to two vectors."""
+
     def lower(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
         sides = [_parts(context, builder, call.return_type, *side) for side in zip(call.args, arguments, strict=True)]
         return cgutils.make_anonymous_struct(builder, [emit(builder, a, b) for a, b in zip(*sides, strict=True)])
@@ -147,6 +151,8 @@ _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, 
 
 
 def _across_lanes(emit: Callable[..., Any]) -> Any:
+    """A function that combines all lanes of a row with `emit`, by halving its vectors again and again."""
+
     def lower(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
         parts = _parts(context, builder, call.args[0], call.args[0], arguments[0])
         for size in (16, 8, 4, 2):
@@ -166,6 +172,7 @@ least = _across_lanes(_lesser)
 
 @intrinsic
 def width(_: Any, rows: Any) -> Any:
+    """The number of lanes in a row, which is a constant of the compiled code."""
     return types.int64(rows), lambda context, *_: context.get_constant(types.int64, rows.row.width)
 
 
@@ -210,10 +217,13 @@ def transpose(_: Any, target: Any, source: Any) -> Any:
 
 
 def _joined(builder: Any, vectors: list[Any]) -> Any:
+    """One vector from 1, 2 or 4, end to end."""
     if len(vectors) == 1:
         return vectors[0]
-    a, b = _joined(builder, vectors[: len(vectors) // 2]), _joined(builder, vectors[len(vectors) // 2 :])
-    return _shuffle(builder, a, b, range(2 * a.type.count))
+    middle = len(vectors) // 2
+    front = _joined(builder, vectors[:middle])
+    back = _joined(builder, vectors[middle:])
+    return _shuffle(builder, front, back, range(2 * front.type.count))
 
 
 def _turned(builder: Any, a: Any, b: Any, c: Any, d: Any) -> list[Any]:
