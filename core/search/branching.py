@@ -1,5 +1,6 @@
 """Where to split a node."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -27,18 +28,23 @@ class Branch(NamedTuple):
         return [(stage, self.which) for stage in rest]
 
 
-class _Candidate(NamedTuple):
+class Candidate(NamedTuple):
+    """A branch, and the shares of the node's gap that its children have left, added up."""
+
     effort: float
     branch: Branch
 
 
-def choose(multipliers: AnyMultipliers, costs: Costs, goal: int, *, use_symmetry: bool) -> Branch:
-    """The branch whose children look cheapest to close."""
+def ranked(multipliers: AnyMultipliers, costs: Costs, goal: int, *, use_symmetry: bool) -> list[Candidate]:
+    """The branches, with the one that looks cheapest first. Those that a symmetry repeats are left out."""
     effort = _efforts(multipliers, goal)
     level_twins = twins(costs, "level") if use_symmetry else {}
     stage_twins = twins(costs, "stage") if use_symmetry else {}
-    candidates = [_cheapest("stage", effort, level_twins), _cheapest("level", effort.T, stage_twins)]
-    return min(candidates, key=lambda candidate: candidate.effort).branch
+    candidates = [
+        *_candidates("stage", effort, repeated=stage_twins, covered=level_twins),
+        *_candidates("level", effort.T, repeated=level_twins, covered=stage_twins),
+    ]
+    return sorted(candidates, key=lambda candidate: candidate.effort)
 
 
 def children(node: Node, branch: Branch, goal: int) -> list[Node]:
@@ -67,6 +73,10 @@ def _efforts(multipliers: AnyMultipliers, goal: int) -> Array:
     return np.maximum(1 - multipliers.rise / gap, 0)
 
 
-def _cheapest(side: Side, effort: Array, covered: dict[int, Relabelling]) -> _Candidate:
-    totals = np.delete(effort, list(covered), 1).sum(1)
-    return _Candidate(totals.min(), Branch(side, int(totals.argmin()), covered))
+def _candidates(
+    side: Side, effort: Array, repeated: Container[int], covered: dict[int, Relabelling]
+) -> list[Candidate]:
+    totals = np.delete(effort, list(covered), 1).sum(1).tolist()
+    return [
+        Candidate(total, Branch(side, which, covered)) for which, total in enumerate(totals) if which not in repeated
+    ]

@@ -60,7 +60,7 @@ def dive(node: Node, multipliers: PairMultipliers, cutoff: int, stop: Stop) -> A
         node = Node((*node.path, choice), node.bound, node.root_costs, Parent(node.costs, multipliers))
         iterate = PairIterate(multipliers.given(*choice))
         for _ in range(_ITERATIONS_IN_A_DIVE):
-            iterate.advance(goal)
+            proving.step(iterate, goal, gap=0)
         multipliers = iterate.multipliers()
     _, assignment = next(node.by_rising_cost())
     return node.to_root(assignment)

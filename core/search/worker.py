@@ -17,7 +17,7 @@ from ..model.indexing import SMALLEST_MODEL, Assignment
 from ..model.point import condition
 from ..runtime.stop import Stop
 from ..runtime.throttle import Throttle
-from . import branching, pair_bounding
+from . import branching, pair_bounding, probing
 from .certificate import Record
 from .incumbent import Incumbent, Target
 from .local_search import LocalSearch
@@ -153,11 +153,17 @@ class SubtreeWorker:
             if self.is_closed(node) or self.stop:
                 break
             if not self._is_worth_rescaling(node, multipliers):
-                goal = multipliers.floor_for(self.incumbent.cutoff)
-                # A child that a symmetry covers holds solutions too, which count when several are wanted.
-                return branching.choose(multipliers, node.costs, goal, use_symmetry=self.setup.target.count == 1)
+                return self._choose_branch(node, multipliers)
             start = self._start_afresh(node)
         return None
+
+    def _choose_branch(self, node: Node, multipliers: AnyMultipliers) -> branching.Branch:
+        goal = multipliers.floor_for(self.incumbent.cutoff)
+        # A child that a symmetry covers holds solutions too, which count when several are wanted.
+        candidates = branching.ranked(multipliers, node.costs, goal, use_symmetry=self.setup.target.count == 1)
+        if isinstance(multipliers, PairMultipliers):
+            return probing.best_of(candidates, multipliers, goal, self.stop)
+        return candidates[0].branch
 
     def _start(self, node: Node) -> AnyMultipliers:
         if node.parent is None:

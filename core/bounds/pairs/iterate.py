@@ -14,8 +14,7 @@ from .multipliers import COST_CAP, SPAN_BITS, PairMultipliers
 # These were tuned on QAPLIB.
 _RANK_PER_LEVEL = 3.0  # each iteration takes time in proportion, and a higher rank saves few of them
 _RELAXATION = 1.9
-_DAMPING = 0.945  # keeps the primal point from growing without end where the threshold is out of reach
-_FIRST_NORM = 0.5  # of a column of L, where an average entry of C is 1; at 0 it would never move
+_FIRST_NORM = 1.0  # of a column of L, where an average entry of C is 1; at 0 it would never move
 _NUDGE = 0.3  # likewise, of what is added to an inherited column
 
 _SECONDS_AN_ITERATION = 1.5e-10  # times m⁵, on one core
@@ -28,6 +27,7 @@ class PairIterate:
     """L, the linear multipliers and the state of the splitting, in float32.
 
     Attributes:
+        size: The number of levels.
         estimate: The floor that the multipliers are expected to have.
         iterations: How many there have been.
         is_cold: Whether it started without any L.
@@ -35,6 +35,7 @@ class PairIterate:
 
     def __init__(self, start: PairMultipliers) -> None:
         m = start.size
+        self.size = m
         self.estimate = -np.inf
         self.iterations = 0
         self.is_cold = start.factor.size == 0
@@ -49,22 +50,25 @@ class PairIterate:
         self._load_factor(start.factor / np.float32(sqrt(self._unit)))
         self._load_linear(start.linear / self._unit)
 
-    def advance(self, target: float) -> None:
-        """One iteration towards multipliers whose floor is `target`."""
-        m = self._sizes.m
+    def advance(self, target: float, damping: float) -> None:
+        """One iteration towards multipliers whose floor is `target`.
+
+        The primal point shrinks by `damping`, or it would grow without end where the target is out of reach.
+        """
+        m = self.size
         if self.iterations == 0:
             residual_norm = -1.0
             rates = (1.0, 0.0)  # these set the state to what L makes
         else:
             residual_norm = sqrt(self._arrays.squares[0, 0].sum())
-            rates = (_RELAXATION, _DAMPING)
+            rates = (_RELAXATION, damping)
         arrays = (self._rows, self._starts, self._size_list, _columns(m))
         self.estimate = self._unit * _iterate(*arrays, residual_norm, target / self._unit / m**2, *rates)
         self.iterations += 1
 
     def multipliers(self) -> PairMultipliers:
         """The multipliers, rounded to exact ones."""
-        m = self._sizes.m
+        m = self.size
         rows = self._sizes.strips * SIDE
         factor = self._arrays.factor.transpose(0, 2, 1, 3).reshape(rows, -1)[: m * m]
         linear = self._arrays.linear_turned.transpose(0, 3, 1, 2).reshape(rows, -1)[: m * m, : 2 * m]

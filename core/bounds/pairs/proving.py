@@ -7,10 +7,16 @@ from ...runtime.stop import Stop
 from .iterate import PairIterate
 from .multipliers import SPAN_BITS
 
-_OVERSHOOT = 0.4  # the share of the gap by which the target lies past the goal; aiming further gets there sooner
+# A narrow gap closes sooner with a target past the goal, and much momentum. Under a wide one, both only overshoot.
+_OVERSHOOT = 0.4  # as a share of a narrow gap
+_UNDERSHOOT = 0.3  # as a share of what a gap has beyond a wide one
+_WIDE_GAP = 0.1  # as a share of the goal
+_DAMPING_WHEN_NARROW = 0.95
+_DAMPING_WHEN_WIDE = 0.87
+
 _TREND = 10  # the iterations over which progress is measured
 _FEWEST_ITERATIONS = 2 * _TREND
-_FEWEST_FROM_NOTHING = 50  # without a parent's L, the bound dips for longer before it climbs
+_COLD_ITERATIONS_PER_LEVEL = 3.5  # without a parent's L, the bound dips for longer before it climbs
 _PATIENCE = 100  # iterations at the present pace; any longer, and the children close sooner
 _PATIENCE_PER_SPAN = 3000  # more under a wide gap, whose many descendants would each have to make up the ground
 _MOST_ITERATIONS = 400  # of a node that keeps promising to close soon
@@ -24,16 +30,24 @@ _MOST_TRENDS = 200  # a degenerate instance can wander for ever
 def towards(iterate: PairIterate, goal: Callable[[], int], stop: Stop) -> Iterator[None]:
     """Advance until branching looks quicker. Yields whenever the estimate meets the goal, and so is worth checking."""
     gaps: list[float] = []
-    fewest = _FEWEST_FROM_NOTHING if iterate.is_cold else _FEWEST_ITERATIONS
     while not stop and len(gaps) < _MOST_ITERATIONS:
         wanted = goal()
-        iterate.advance(wanted + _OVERSHOOT * min(gaps, default=0))
+        step(iterate, wanted, min(gaps, default=0))
         if iterate.estimate >= wanted:
             yield
         gaps.append(max(wanted - iterate.estimate, 1))
         patience = _PATIENCE + _PATIENCE_PER_SPAN * min(gaps) / 2**SPAN_BITS
-        if len(gaps) >= fewest and _iterations_to_close(gaps) > patience:
+        if _is_past_the_dip(iterate) and _iterations_to_close(gaps) > patience:
             return
+
+
+def step(iterate: PairIterate, goal: int, gap: float) -> None:
+    """One iteration, aimed as suits the narrowest gap so far."""
+    wide_gap = _WIDE_GAP * max(goal, 1)
+    beyond_the_goal = min(_OVERSHOOT * gap, _UNDERSHOOT * (wide_gap - gap))
+    width = min(gap / wide_gap, 1)
+    damping = _DAMPING_WHEN_NARROW + width * (_DAMPING_WHEN_WIDE - _DAMPING_WHEN_NARROW)
+    iterate.advance(goal + beyond_the_goal, damping)
 
 
 def to_the_top(iterate: PairIterate, target: float, stop: Stop) -> Iterator[None]:
@@ -46,14 +60,19 @@ def to_the_top(iterate: PairIterate, target: float, stop: Stop) -> Iterator[None
         for _ in range(_TREND):
             if stop:
                 return
-            iterate.advance(target)
+            iterate.advance(target, _DAMPING_WHEN_WIDE)
             yield
         distance = target - iterate.estimate
         if not distance > _SETTLED:  # also if the method has diverged to NaN
             return
-        is_past_the_dip = iterate.iterations >= _FEWEST_FROM_NOTHING
-        if is_past_the_dip and abs(iterate.estimate - before) < _SLOW * distance:
+        if _is_past_the_dip(iterate) and abs(iterate.estimate - before) < _SLOW * distance:
             target = iterate.estimate + _RETREAT * distance
+
+
+def _is_past_the_dip(iterate: PairIterate) -> bool:
+    """Whether the pace of the last iterations says anything of those to come."""
+    of_a_cold_start = _COLD_ITERATIONS_PER_LEVEL * iterate.size if iterate.is_cold else 0
+    return iterate.iterations >= max(_FEWEST_ITERATIONS, of_a_cold_start)
 
 
 def _iterations_to_close(gaps: list[float]) -> float:
