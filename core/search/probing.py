@@ -20,7 +20,7 @@ _GROWTH = 3  # the logarithm of a child's work grows by this if it has all its p
 
 
 def best_of(candidates: list[Candidate], multipliers: PairMultipliers, goal: int, stop: Stop) -> Branch:
-    """The branch that promises the least work. `candidates` are ranked, and the first will do where the gap is small."""
+    """The branch that promises the least work. Under a narrow gap, the first of the ranked `candidates` will do."""
     m = multipliers.size
     gap = goal - multipliers.floor
     if m < _SMALLEST_PROBED or gap <= max(_NARROWEST_PROBED * goal, 0):

@@ -21,9 +21,10 @@ _PATIENCE = 100  # iterations at the present pace; any longer, and the children 
 _PATIENCE_PER_SPAN = 3000  # more under a wide gap, whose many descendants would each have to make up the ground
 _MOST_ITERATIONS = 400  # of a node that keeps promising to close soon
 
-_SLOW = 0.05  # a gain over one trend, as a share of the distance to the target, that calls for a nearer target
-_RETREAT = 0.6  # the share of that distance which then remains
-_SETTLED = 2**SPAN_BITS / 2000  # a nearer target has too little left to give
+_FIRST_LEAD = 0.1  # of the target over the estimate, as a share of the highest floor
+_LAST_LEAD = 0.001  # a shorter one has too little left to give
+_SLOW = 0.03  # a gain over one trend, as a share of the lead, that calls for a shorter lead
+_RETREAT = 0.7  # the share of the lead that then remains
 _MOST_TRENDS = 200  # a degenerate instance can wander for ever
 
 
@@ -50,23 +51,24 @@ def step(iterate: PairIterate, goal: int, gap: float) -> None:
     iterate.advance(goal + beyond_the_goal, damping)
 
 
-def to_the_top(iterate: PairIterate, target: float, stop: Stop) -> Iterator[None]:
-    """Advance until the bound no longer rises, and yield after each iteration.
+def to_the_top(iterate: PairIterate, highest: float, stop: Stop) -> Iterator[None]:
+    """Advance until the floor no longer rises, or reaches `highest`. Yields after each iteration.
 
-    A target out of reach gives a poor bound, so it is drawn in from `target` whenever progress is slow.
+    A target out of reach gives a poor bound. So it keeps a lead over the estimate, which shrinks when progress is slow.
     """
+    lead = _FIRST_LEAD * highest
     for _ in range(_MOST_TRENDS):
         before = iterate.estimate
+        target = min(max(before, 0) + lead, highest) if _is_past_the_dip(iterate) else highest
         for _ in range(_TREND):
             if stop:
                 return
             iterate.advance(target, _DAMPING_WHEN_WIDE)
             yield
-        distance = target - iterate.estimate
-        if not distance > _SETTLED:  # also if the method has diverged to NaN
+        if _is_past_the_dip(iterate) and abs(iterate.estimate - before) < _SLOW * lead:
+            lead *= _RETREAT
+        if lead < _LAST_LEAD * highest or not iterate.estimate < highest:  # also if the method has diverged to NaN
             return
-        if _is_past_the_dip(iterate) and abs(iterate.estimate - before) < _SLOW * distance:
-            target = iterate.estimate + _RETREAT * distance
 
 
 def _is_past_the_dip(iterate: PairIterate) -> bool:
