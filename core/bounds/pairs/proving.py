@@ -23,7 +23,7 @@ _MOST_ITERATIONS = 400  # of a node that keeps promising to close soon
 
 _FIRST_LEAD = 0.1  # of the target over the estimate, as a share of the highest floor
 _LAST_LEAD = 0.001  # a shorter one has too little left to give
-_SLOW = 0.03  # a gain over one trend, as a share of the lead, that calls for a shorter lead
+_SLOW = 0.04  # a gain over one trend, as a share of the lead, that calls for a shorter lead
 _RETREAT = 0.7  # the share of the lead that then remains
 _MOST_TRENDS = 200  # a degenerate instance can wander for ever
 
@@ -65,7 +65,7 @@ def to_the_top(iterate: PairIterate, highest: float, stop: Stop) -> Iterator[Non
                 return
             iterate.advance(target, _DAMPING_WHEN_WIDE)
             yield
-        if _is_past_the_dip(iterate) and abs(iterate.estimate - before) < _SLOW * lead:
+        if _is_past_the_dip(iterate) and iterate.estimate - before < _SLOW * lead:
             lead *= _RETREAT
         if lead < _LAST_LEAD * highest or not iterate.estimate < highest:  # also if the method has diverged to NaN
             return
