@@ -45,9 +45,10 @@ def solve(
 ) -> Result:
     """Find the best solution of an instance, and prove that it is the best.
 
-    diaby bounds the instance by the paper's LP, recomputes that bound in exact arithmetic, and branches where it falls
-    short. The status is `optimal` only when the bound meets the cost of a real solution. Proofs are practical up to
-    about 25 facilities or cities; with a `time_limit`, any size gets a good solution and a valid bound.
+    diaby bounds the instance by the paper's LP, or from 15 facilities by a smaller relaxation, the pair bound. It
+    recomputes that bound in exact arithmetic, and branches where it falls short. The status is `optimal` only when the
+    bound meets the cost of a real solution. Proofs are practical up to about 30 facilities or cities, or 22 if the
+    costs have no structure; with a `time_limit`, any size gets a good solution and a valid bound.
 
     Args:
         instance: What `read` or a problem's class returns. Add rules to it with `with_rules`.
@@ -56,7 +57,8 @@ def solve(
         formulation: `compact` or `paper` for the LP, `reference` for the problem's textbook integer program, or
             `subtour`, which proves plain tours of about a hundred cities. The last two rest on the solver's word.
         presolve: `on`, `off` or `auto`. Presolve has the native solver rule columns out before another backend
-            gets the model. `auto` uses it when the model is large, or over the licence's cap.
+            gets the model. `auto` uses it when the model is large, or over the licence's cap. On the native backend,
+            `on` asks for the pair bound at any size, and `off` for the whole LP.
         method: The LP algorithm: `barrier`, `primal`, `dual` or `first-order`. The default is the backend's choice.
         crossover: Whether to go on from a barrier's answer to a vertex.
         options: Parameters of the solver's own, by its own names.

@@ -240,7 +240,10 @@ def _helpers(result: Result) -> Iterator[str]:
         yield "A heuristic did the search, without the LP."
     elif result.presolved_columns:
         yield _presolves_part(result, result.presolved_columns)
-    is_evident = result.proof is not None and result.solved_by != "heuristic"
+    # A reader takes a proof to be the LP's, so any other bound is named.
+    is_from_the_lp = (result.bound_source or "").startswith("the LP")
+    is_evident = result.proof == "solver" or (result.proof is not None and is_from_the_lp)
+    is_evident |= result.solved_by == "enumeration"
     if result.bound_source and result.bound is not None and not is_evident:
         yield f"Bound: {result.bound_source}."
 

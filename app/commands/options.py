@@ -191,7 +191,7 @@ presolve_option = option(
     type=click.Choice(["auto", "on", "off"]),
     default="auto",
     show_default=True,
-    help="Let the native solver shrink the model for another backend.",
+    help="Shrink the model first. With off, the whole LP bounds every node.",
 )
 seed_option = option(Section.SEARCH, "--seed", type=int, default=0, metavar="N", help="The seed of all random choices.")
 scheduler_option = option(Section.SOLVER, "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
