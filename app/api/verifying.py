@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from diaby.core import checker
-from diaby.core.errors import InputError
+from diaby.core.errors import InputError, UnavailableError
 from diaby.core.model.exact import plain, rounded_down
 from diaby.core.plugins.instance import Instance
 from diaby.core.runtime import memory
@@ -22,6 +22,8 @@ from diaby.core.runtime import memory
 from .results import CertificateVerdict
 
 logger = logging.getLogger("diaby")
+
+_PYTHON_INTEGERS_TAKE = 2  # times the search's memory, as the checker holds its costs in them
 
 
 def verify_certificate(instance: Instance, path: str | os.PathLike[str]) -> CertificateVerdict:
@@ -51,18 +53,16 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str]) -> Cert
     """
     if not isinstance(instance, Instance):
         raise InputError(f"an instance is needed, such as diaby.read returns, not a {type(instance).__name__}")
-
-    def bytes_needed(size: int) -> int:
-        return memory.for_nodes(max(instance.levels_for(size), 0), instance.cubic)
-
-    memory.require(bytes_needed, instance.full_size, "checking a certificate")
-    problem = as_problem(instance)
-    logger.info("checking the certificate %s against costs of %d levels", path, problem.size)
     try:
         with _seekable(Path(path)) as file:
+            _require_memory(instance, _begins_with_pair_bound(file))
+            problem = as_problem(instance)
+            logger.info("checking the certificate %s against costs of %d levels", path, problem.size)
             claim = checker.check(file, problem)
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    except MemoryError:
+        raise UnavailableError(f"{path}: memory ran out while checking it") from None
     except checker.Rejected as fault:
         return CertificateVerdict(valid=False, reason=str(fault))
     return _in_users_terms(claim, instance)
@@ -79,6 +79,24 @@ def as_problem(instance: Instance) -> checker.Problem:
         tables |= zip(combinations(stages, 3), costs.cubic, strict=True)
     unbounded = {key: np.array(table).astype(object) for key, table in tables.items()}
     return checker.Problem(unbounded, costs.size, costs.unit, costs.ceiling, instance.rules.to_json())
+
+
+def _begins_with_pair_bound(file: BinaryIO) -> bool:
+    """A guess from the line after the header, which decides only how much memory is asked for."""
+    file.readline(checker.LONGEST_LINE)
+    root = file.readline(checker.LONGEST_LINE)
+    file.seek(0)
+    return b'"rank"' in root
+
+
+def _require_memory(instance: Instance, has_pair_bounds: bool) -> None:
+    def bytes_needed(size: int) -> int:
+        m = max(instance.levels_for(size), 0)
+        if has_pair_bounds and not instance.cubic:
+            return _PYTHON_INTEGERS_TAKE * memory.for_pair_nodes(m)
+        return memory.for_nodes(m, instance.cubic)
+
+    memory.require(bytes_needed, instance.full_size, "checking a certificate")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from copy import copy
 from math import inf
 from typing import NamedTuple
 
+from ..bounds.pairs.multipliers import PairMultipliers
 from ..runtime.stop import GRACE, POLL_SECONDS
 from .certificate import Record
 from .executor import ThreadExecutor
@@ -63,6 +64,11 @@ class Search:
 
     def unfinished_records(self) -> list[Record]:
         """The records that make the open nodes leaves of a certificate, once `run` is over."""
+        setup = self.worker.setup
+        for node in self._unfinished():
+            if node.is_root and node.multipliers is None and setup.uses_pair_bound:
+                # It would otherwise be recorded as a node of the LP, which takes far longer to check.
+                node.multipliers = PairMultipliers.start(setup.reduced, self.worker.incumbent.value)
         return [Record.of(node) for node in self._unfinished()]
 
     def find_first_solution(self, report: Callable[[], None]) -> None:

@@ -43,7 +43,7 @@ def started(kind, m=5):
 def iterated(start, target):
     iterate = PairIterate(start)
     for _ in range(60):
-        iterate.advance(target)
+        iterate.advance(target, damping=0.9)
     return iterate
 
 

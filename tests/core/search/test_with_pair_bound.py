@@ -13,7 +13,8 @@ from rule_oracles import ruled_case
 import diaby
 from diaby.api.config import SolverConfig
 from diaby.core.bounds.pairs import proving
-from diaby.core.search import node, pair_bounding
+from diaby.core.runtime import memory
+from diaby.core.search import node, pair_bounding, probing
 from diaby.core.search.worker import SubtreeWorker
 
 PROBLEMS = ("tsp", "tdtsp", "qap", "gqap")
@@ -195,7 +196,7 @@ def test_a_second_round_that_ends_lower_does_not_lose_the_proof_of_the_first(dee
             for _ in islice(proving.to_the_top(iterate, goal(), stop), 150):
                 pass
         else:
-            iterate.advance(goal())
+            proving.step(iterate, goal(), gap=0)
             last = iterate.multipliers()
             iterate.multipliers = lambda: last.with_values(0 * last.factor, 0 * last.linear)
         return []
@@ -235,3 +236,35 @@ def test_a_cluster_proves_the_optimum(cluster, deep, proof):
     assert_agrees(result, optimum)
     assert_is_certified(result, proof)
     assert proof.read_bytes().count(b'"rank"') > 1 and b'"bytes"' not in proof.read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["whole", "symmetric", "barred"])
+def test_probed_branches_cover_every_solution(kind, deep, proof, monkeypatch):
+    probes = []
+    gap_left = probing._gap_left
+    monkeypatch.setattr(probing, "_SMALLEST_PROBED", 5)
+    monkeypatch.setattr(probing, "_gap_left", lambda *arguments: probes.append(1) or gap_left(*arguments))
+    instance, optimum = case("qap", 7, kind, 2)
+    assert_agrees(diaby.solve(instance, certificate=proof, **deep), optimum)
+    assert probes and diaby.verify_certificate(instance, proof).status == "optimal"
+
+
+def test_a_root_that_was_never_bounded_is_recorded_as_a_pair_bound(proof):
+    instance = diaby.generate("qap", 16)
+    stop = Event()
+    stop.set()
+    diaby.solve(instance, certificate=proof, stop=stop)
+    assert json.loads(proof.read_bytes().split(b"\n")[1])["rank"] == 0
+    assert diaby.verify_certificate(instance, proof).valid
+
+
+def test_neither_solving_nor_checking_asks_for_the_memory_of_the_lp(proof, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 400 * 10**6)
+    instance = diaby.generate("qap", 28)
+    assert diaby.solve(instance, gap=0.99, certificate=proof).solution is not None
+    assert diaby.verify_certificate(instance, proof).valid
+    with pytest.raises(diaby.UnavailableError, match="memory"):
+        diaby.solve(instance, presolve="off")
+    monkeypatch.setattr(memory, "available", lambda: 50 * 10**6)
+    with pytest.raises(diaby.UnavailableError, match="memory"):
+        diaby.solve(instance)
