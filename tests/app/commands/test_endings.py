@@ -170,7 +170,7 @@ def capped(kind, most):
 
 
 @pytest.mark.parametrize(
-    "words", ["solve", "bound", "export -o m.lp", "solve --backend highs", "verify --certificate x"]
+    "words", ["solve", "bound", "export -o m.lp", "solve --backend highs", "verify --certificate small.dat"]
 )
 def test_a_model_that_cannot_fit_is_refused(run, words):
     done = run(*words.split(), "vast.dat")
