@@ -64,7 +64,8 @@ class Bench:
 def command(*words: object, python: Path | str = sys.executable) -> Run:
     """Run `diaby` with these words."""
     started = time.perf_counter()
-    process = psutil.Popen([python, "-m", "diaby", *map(str, words), "--json"], stdout=subprocess.PIPE)
+    # -P, or the release would find this checkout's metadata in the working folder.
+    process = psutil.Popen([python, "-P", "-m", "diaby", *map(str, words), "--json"], stdout=subprocess.PIPE)
     peak = 0
     while not select([process.stdout], [], [], _SECONDS_BETWEEN_SAMPLES)[0]:
         peak = max(peak, process.memory_info().rss)
