@@ -61,7 +61,7 @@ _EXAMPLES = {
     "See a command's options": ("diaby solve --help",),
 }
 
-_ALLOCATIONS_PER_COLLECTION = 50_000  # imports make many objects and no garbage; Python's default is far lower
+_ALLOCATIONS_PER_COLLECTION = 100_000  # more than the imports make, which leave no garbage; the default is far lower
 
 
 class _Commands(click.Group):

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable
+from functools import cache
 from importlib.metadata import version
 
 from diaby.core.bounds.bounder import Bounder
@@ -21,7 +22,7 @@ class Native(Backend):
     integers = False
 
     def availability(self) -> Availability:
-        return Availability("ready", version("diaby"))
+        return Availability("ready", _own_version())
 
     def bounder(self, settings: Settings) -> Bounder:
         from .bounder import NativeBounder
@@ -31,6 +32,12 @@ class Native(Backend):
         if settings.crossover:
             raise InputError("native has no crossover; its only method is first-order")
         return NativeBounder(settings.verbose)
+
+
+@cache
+def _own_version() -> str:
+    """Each look at the metadata takes milliseconds, and a small solve asks several times."""
+    return version("diaby")
 
 
 @hookimpl

@@ -4,14 +4,17 @@ import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
+from typing import TYPE_CHECKING
 
 from ..model.formulation import shape
 from ..model.indexing import Array, entry_count
 from ..model.point import vertex
 from .bounder import Bounder, BoundUpdate, Job
 from .fixing import has_empty_block, survivors
-from .lp_bounder import LpBounder
 from .multipliers import SPAN_BITS, Multipliers
+
+if TYPE_CHECKING:  # a native solve would pay to import it, and never use it
+    from .lp_bounder import LpBounder
 
 COMFORTABLE_COLUMNS = 5000
 """Beyond this, general solvers take longer than presolve does."""
@@ -23,7 +26,7 @@ _BYTES_PER_ENTRY = 16  # the costs and the point of a model, as dense floats
 _log = logging.getLogger("diaby")
 
 
-def is_worthwhile(backend: LpBounder, m: int) -> bool:
+def is_worthwhile(backend: "LpBounder", m: int) -> bool:
     """Whether the whole model of m levels would be slow for the backend, or over its licence's cap."""
     columns, rows = shape(backend.formulation, m)
     return columns > COMFORTABLE_COLUMNS or not backend.cap.fits(columns, rows)
@@ -35,7 +38,7 @@ class Presolve(Bounder):
     If `fast` closes a node before that, the backend is not called.
     """
 
-    def __init__(self, fast: Bounder, backend: LpBounder) -> None:
+    def __init__(self, fast: Bounder, backend: "LpBounder") -> None:
         self._fast = fast
         self._backend = backend
 
