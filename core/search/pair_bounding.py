@@ -1,7 +1,6 @@
 """Raising a node's bound with the pair bound, and diving from it for a solution."""
 
 from collections.abc import Callable
-from math import inf
 
 import numpy as np
 
@@ -13,8 +12,7 @@ from ..runtime.stop import Stop
 from .node import LARGEST_ENUMERATED, Choice, Node, Parent
 
 _DIVERGED = -(2**SPAN_BITS) * 16
-_HOPELESS_GAP = 2**SPAN_BITS // 16  # a tree under a wider gap is slow, so a limit may well report the root's bound
-_SMALLEST_LONG_PROOF = 28  # levels; from here Ctrl-C may well come first, even without a limit
+_WIDE_GAP = 2**SPAN_BITS // 16  # under a narrower one, a higher bound at the root makes the tree no smaller
 
 _ITERATIONS_IN_A_DIVE = 12  # at each level; more find no better solutions on QAPLIB
 _SIZE_OF_ONE_DIVE = 16
@@ -37,8 +35,8 @@ def raise_bound(node: Node, start: PairMultipliers, cutoff: Callable[[], int], s
         return start
     # Even if their floor is still in its dip, these tell far more of where to branch than the start does.
     best = _keep(node, iterate.multipliers())
-    may_be_cut_short = stop.seconds_left() < inf or node.size >= _SMALLEST_LONG_PROOF
-    if node.is_root and may_be_cut_short and goal() - iterate.estimate > _HOPELESS_GAP:
+    if node.is_root and goal() - iterate.estimate > _WIDE_GAP:
+        # The root's multipliers guide the first dive and the first branch, and a limit may well report their bound.
         for _ in proving.to_the_top(iterate, goal(), stop):
             pass
         best = _keep(node, max(best, iterate.multipliers(), key=_floor))

@@ -14,6 +14,11 @@ _WIDE_GAP = 0.1  # as a share of the goal
 _DAMPING_WHEN_NARROW = 0.95
 _DAMPING_WHEN_WIDE = 0.87
 
+# Sparse costs need a large primal point, which only a long memory builds up. So the memory grows as the run does.
+_FIRST_MEMORY = 5  # iterations
+_MEMORY_PER_ITERATION = 0.5
+_LONGEST_MEMORY = 50  # with a longer one, the bound swings for hundreds of iterations
+
 _TREND = 10  # the iterations over which progress is measured
 _FEWEST_ITERATIONS = 2 * _TREND
 _COLD_ITERATIONS_PER_LEVEL = 3.5  # without a parent's L, the bound dips for longer before it climbs
@@ -48,7 +53,7 @@ def step(iterate: PairIterate, goal: int, gap: float) -> None:
     beyond_the_goal = min(_OVERSHOOT * gap, _UNDERSHOOT * (wide_gap - gap))
     width = min(gap / wide_gap, 1)
     damping = _DAMPING_WHEN_NARROW + width * (_DAMPING_WHEN_WIDE - _DAMPING_WHEN_NARROW)
-    iterate.advance(goal + beyond_the_goal, damping)
+    iterate.advance(goal + beyond_the_goal, max(damping, _damping_by_age(iterate)))
 
 
 def to_the_top(iterate: PairIterate, highest: float, stop: Stop) -> Iterator[None]:
@@ -63,12 +68,18 @@ def to_the_top(iterate: PairIterate, highest: float, stop: Stop) -> Iterator[Non
         for _ in range(_TREND):
             if stop:
                 return
-            iterate.advance(target, _DAMPING_WHEN_WIDE)
+            iterate.advance(target, max(_DAMPING_WHEN_WIDE, _damping_by_age(iterate)))
             yield
         if _is_past_the_dip(iterate) and iterate.estimate - before < _SLOW * lead:
             lead *= _RETREAT
         if lead < _LAST_LEAD * highest or not iterate.estimate < highest:  # also if the method has diverged to NaN
             return
+
+
+def _damping_by_age(iterate: PairIterate) -> float:
+    """The share of the primal point that an iteration keeps at least."""
+    memory = min(_FIRST_MEMORY + _MEMORY_PER_ITERATION * iterate.iterations, _LONGEST_MEMORY)
+    return 1 - 1 / memory
 
 
 def _is_past_the_dip(iterate: PairIterate) -> bool:
