@@ -121,8 +121,13 @@ def test_an_interrupt_reports_the_best_so_far_and_leaves_nothing(tmp_path, endin
     assert proof.bound <= answer["bound"]  # the answer may have a better one from the problem's cheap bound
 
 
+def heed_hangups():
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests themselves may run under nohup
+
+
 def test_a_terminal_that_closes_costs_no_work(tmp_path):
-    process, terminal = start_on_a_terminal(tmp_path, "solve slow.dat --certificate proof -o best.sln")
+    line = "solve slow.dat --certificate proof -o best.sln"
+    process, terminal = start_on_a_terminal(tmp_path, line, preexec_fn=heed_hangups)
     os.close(terminal)
     time.sleep(0.3)  # progress goes on being written to nobody
     process.send_signal(signal.SIGHUP)
