@@ -16,6 +16,7 @@ from diaby.core.search.tree import Search
 from diaby.core.search.worker import SearchSetup, SubtreeWorker
 
 _RUNS = 3
+_SIMULATED_WORKERS = (2, 16, 64, 256)
 
 # What the simulation assumes of a cluster, for every node: it comes from the client, and its parent from a peer.
 _SECONDS_FOR_A_ROUND_TRIP = 0.01
@@ -48,13 +49,13 @@ def cluster(bench: Bench) -> Table:
 
 
 def replay(bench: Bench) -> Table:
-    """A simulation: one recorded tree, played again on more workers than this machine has."""
-    tree = _record(diaby.read(bench.find("nug27")))
-    alone = sum(tree.seconds.values())
-    yield "workers", "simulated seconds", f"speed, on {len(tree.seconds):,} nodes that took {alone:.0f} s"
-    for workers in (2, 16, 64, 256):
-        seconds = _simulated_seconds(tree, workers)
-        yield workers, f"{seconds:.1f}", f"{alone / seconds:.1f}×"
+    """A simulation: a small recorded tree and a large one, played again on more workers than this machine has."""
+    yield "instance", "nodes", "one thread, seconds", *(f"{workers} workers" for workers in _SIMULATED_WORKERS)
+    for name in ("nug27", "nug30"):
+        tree = _record(diaby.read(bench.find(name)))
+        alone = sum(tree.seconds.values())
+        speeds = [alone / _simulated_seconds(tree, workers) for workers in _SIMULATED_WORKERS]
+        yield name, f"{len(tree.seconds):,}", f"{alone:.0f}", *(f"{speed:.1f}×" for speed in speeds)
 
 
 def _record(instance: diaby.QAP) -> _Tree:
