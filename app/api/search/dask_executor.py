@@ -4,7 +4,7 @@ import pickle
 import time
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from threading import Lock
 from typing import Any
 from uuid import uuid4
@@ -32,7 +32,7 @@ class DaskExecutor(ThreadExecutor):
         super().__init__(worker, places=1, threads=config.threads)
         self._headcount = Headcount(self._client)
         self._search = uuid4().hex
-        self._brief = self._shared(Brief(config, worker.setup))
+        self._config = config
         self._root: Any = None  # the root's multipliers, once they are on the cluster
         self._parents: WeakKeyDictionary[Node, ParentPlace] = WeakKeyDictionary()  # of the unfinished nodes
         self._kept: set[ParentPlace] = set()
@@ -68,6 +68,11 @@ class DaskExecutor(ThreadExecutor):
     def close(self) -> None:
         super().close()
         self._client.close(timeout=1)
+
+    @cached_property
+    def _brief(self) -> Any:
+        """It is sent with the first subtree, once the workers are checked: a task ends a worker that lacks diaby."""
+        return self._shared(Brief(self._config, self._worker.setup))
 
     def _shared(self, message: object) -> Any:
         """A future of `message`, which each worker fetches once."""

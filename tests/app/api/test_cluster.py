@@ -71,12 +71,17 @@ def test_a_worker_must_have_the_same_diaby_wherever_it_is_installed(cluster, tmp
         experiment(tmp_path / "out", problem="qap", sizes=[4], scheduler=cluster.address)
 
 
-def test_a_worker_with_no_diaby_is_named(cluster, tmp_path):
+def test_a_worker_with_no_diaby_is_named_and_gets_no_task(cluster, tmp_path):
+    from distributed import Client
+
     (tmp_path / "bare").mkdir()
     (tmp_path / "bare/diaby.py").write_text("raise ModuleNotFoundError('No module named diaby')")
     cluster.add_worker({"PYTHONPATH": str(tmp_path / "bare")})
     with pytest.raises(diaby.UnavailableError, match=r"worker tcp://\S+ needs the same version of diaby"):
         diaby.solve(diaby.generate("qap", 7), scheduler=cluster.address)
+    with Client(cluster.address) as client:  # a task that it cannot unpickle would end that worker
+        assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) == 0
+        assert len(client.nthreads()) == 3
 
 
 def test_an_unreachable_scheduler(command, tmp_path):
