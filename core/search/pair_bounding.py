@@ -12,7 +12,7 @@ from ..runtime.stop import Stop
 from .node import LARGEST_ENUMERATED, Choice, Node, Parent
 
 _DIVERGED = -(2**SPAN_BITS) * 16
-_WIDE_GAP = 2**SPAN_BITS // 16  # under a narrower one, a higher bound at the root makes the tree no smaller
+_GAP_WORTH_RAISING = 2**SPAN_BITS // 16  # under a narrower one, a higher bound at the root makes the tree no smaller
 
 _ITERATIONS_IN_A_DIVE = 12  # at each level; more find no better solutions on QAPLIB
 _SIZE_OF_ONE_DIVE = 16
@@ -35,7 +35,7 @@ def raise_bound(node: Node, start: PairMultipliers, cutoff: Callable[[], int], s
         return start
     # Even if their floor is still in its dip, these tell far more of where to branch than the start does.
     best = _keep(node, iterate.multipliers())
-    if node.is_root and goal() - iterate.estimate > _WIDE_GAP:
+    if node.is_root and goal() - iterate.estimate > _GAP_WORTH_RAISING:
         # The root's multipliers guide the first dive and the first branch, and a limit may well report their bound.
         for _ in proving.to_the_top(iterate, goal(), stop):
             pass
