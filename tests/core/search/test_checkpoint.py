@@ -53,12 +53,12 @@ def test_short_runs_add_up_to_a_proof_with_a_certificate(deep, solve_some, tmp_p
     instance, optimum = deep
     proof = tmp_path / "proof"
     for run in range(200):
-        result = solve_some(instance, 2, certificate=proof, threads=1 + run % 2)
+        result = solve_some(instance, 1, certificate=proof, threads=1 + run % 2)
         verdict = diaby.verify_certificate(instance, proof)
         assert verdict.valid and verdict.bound <= optimum
         if result.limit is None:
             break
-    assert run >= 2  # so both numbers of threads were stopped; with two, the size of the tree varies
+    assert run >= 3
     assert (result.objective, verdict.status) == (optimum, "optimal")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["proof", "saved"]
     assert (tmp_path / "saved").stat().st_size < 1000
